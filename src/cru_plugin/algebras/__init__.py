@@ -1,0 +1,1 @@
+"""Groups and exponentiation: recognised in the equations, and solved without narrowing."""

@@ -1,0 +1,1 @@
+"""Matching and unification modulo the axioms B."""

@@ -1,0 +1,1 @@
+"""The equations E as rewrite rules: normal forms, constructors and variants."""

@@ -1,0 +1,1 @@
+"""The unification strategies, and the engine that runs them."""

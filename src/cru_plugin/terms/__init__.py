@@ -1,0 +1,1 @@
+"""Sorts, operators and terms in canonical form modulo the axioms."""

@@ -1,0 +1,23 @@
+"""The test for time and cancellation.
+
+This module is never compiled. Only while it interprets does Python deliver Ctrl-C or let
+another thread run, so compiled loops must come through here.
+"""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import Protocol
+
+from cru_plugin.terms.errors import LimitExceeded
+
+
+class Flag(Protocol):
+    def is_set(self) -> bool: ...
+
+
+def poll(started: float, seconds: float | None, cancel: Flag | None) -> None:
+    if seconds is not None and perf_counter() - started >= seconds:
+        raise LimitExceeded(f"the time limit of {seconds:g} s was reached")
+    if cancel is not None and cancel.is_set():
+        raise LimitExceeded("the query was cancelled")

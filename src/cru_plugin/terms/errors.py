@@ -1,0 +1,50 @@
+"""The errors that the library raises."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class CruError(Exception):
+    """The base of every error that the library raises."""
+
+
+class ParseError(CruError):
+    """Text that cannot be read. `line` and `column` count from 1."""
+
+    def __init__(
+        self, reason: str, line: int = 1, column: int = 1, source: str = "", excerpt: str = ""
+    ) -> None:
+        super().__init__(reason, line, column, source, excerpt)
+        self.reason = reason
+        self.line = line
+        self.column = column
+        self.source = source
+        self.excerpt = excerpt
+
+    def __str__(self) -> str:
+        place = f"{self.source}:" if self.source else ""
+        message = f"{place}{self.line}:{self.column}: {self.reason}"
+        if not self.excerpt:
+            return message
+        start = max(0, self.column - 60)
+        shown = self.excerpt[start : start + 120].replace("\t", " ")
+        return f"{message}\n    {shown}\n    {' ' * (self.column - 1 - start)}^"
+
+
+class SortError(CruError):
+    """A term that the signature does not allow."""
+
+
+class TheoryError(CruError):
+    """A theory that is malformed, or that the engine cannot solve in."""
+
+
+class LimitExceeded(CruError):
+    """A limit was reached. `partial` is a `Result`, never complete, of the answers found so far."""
+
+    partial: Any = None
+
+
+class Incomplete(CruError):
+    """A search was cut off, so finding no further answer does not mean that there is none."""

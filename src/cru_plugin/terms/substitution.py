@@ -1,0 +1,117 @@
+"""Applying substitutions. A substitution maps the keys of variables to terms."""
+
+from __future__ import annotations
+
+from typing import final
+
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL
+from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Term, make, too_deep
+
+Bindings = dict[str, Term]
+
+
+def substitute(term: Term, bindings: Bindings, mask: int = ALL) -> Term:
+    """Replace all the bound variables at once. `mask` must cover their masks."""
+    if not term.mask & mask:
+        return term
+    if term.symbol is VARIABLE_SYMBOL:
+        return bindings.get(term.key, term)
+    if term.size > SMALL:
+        return _substitute_graph(term, bindings, mask, {})
+    args: list[Term] = []
+    changed = False
+    for arg in term.args:
+        value = substitute(arg, bindings, mask) if arg.mask & mask else arg
+        if value is not arg:
+            changed = True
+        args.append(value)
+    return make(term.symbol, args) if changed else term
+
+
+def substitute_all(terms: list[Term], bindings: Bindings, mask: int = ALL) -> list[Term]:
+    """`substitute` on each term, keeping what they share."""
+    done: dict[Term, Term] = {}
+    return [_substitute_graph(term, bindings, mask, done) for term in terms]
+
+
+def _substitute_graph(term: Term, bindings: Bindings, mask: int, done: dict[Term, Term]) -> Term:
+    if term.size <= SMALL or not term.mask & mask:
+        return substitute(term, bindings, mask)
+    result = done.get(term)
+    if result is None:
+        result = rebuild(term, [_substitute_graph(arg, bindings, mask, done) for arg in term.args])
+        done[term] = result
+    return result
+
+
+def rebuild(term: Term, args: list[Term]) -> Term:
+    """The term with new arguments; the same object if they are the old ones."""
+    for i in range(len(args)):
+        if args[i] is not term.args[i]:
+            return make(term.symbol, args)
+    return term
+
+
+@final
+class Resolver:
+    """Applies triangular bindings, whose values may hold bound variables but no cycle."""
+
+    __slots__ = ("_graphs", "_values", "bindings", "mask")
+
+    def __init__(self, bindings: Bindings, mask: int) -> None:
+        self.bindings = bindings
+        self.mask = mask
+        self._values: Bindings = {}
+        self._graphs: dict[Term, Term] = {}
+
+    def resolve(self, term: Term) -> Term:
+        return self._resolve(term, 0) if term.mask & self.mask else term
+
+    def resolve_all(self, terms: list[Term]) -> list[Term]:
+        return [self.resolve(term) for term in terms]
+
+    def _resolve(self, term: Term, depth: int) -> Term:
+        if term.symbol is VARIABLE_SYMBOL:
+            return self._value(term, depth)
+        if depth > MAX_DEPTH:
+            raise too_deep()
+        large = term.size > SMALL
+        if large:
+            known = self._graphs.get(term)
+            if known is not None:
+                return known
+        mask = self.mask
+        args: list[Term] = []
+        changed = False
+        for arg in term.args:
+            value = self._resolve(arg, depth + 1) if arg.mask & mask else arg
+            if value is not arg:
+                changed = True
+            args.append(value)
+        result = make(term.symbol, args) if changed else term
+        if large:
+            self._graphs[term] = result
+        return result
+
+    def _value(self, variable: Term, depth: int) -> Term:
+        value = self.bindings.get(variable.key)
+        if value is None:
+            return variable
+        if not value.mask & self.mask:
+            return value
+        known = self._values.get(variable.key)
+        if known is not None:
+            return known
+        chain = [variable.key]  # followed in a loop: it can be as long as the problem
+        while value.symbol is VARIABLE_SYMBOL:
+            known = self._values.get(value.key)
+            further = self.bindings.get(value.key)
+            if known is not None or further is None:
+                break
+            chain.append(value.key)
+            value = further
+        if known is None:
+            known = value if value.symbol is VARIABLE_SYMBOL else self._resolve(value, depth)
+        for key in chain:
+            self._values[key] = known
+        return known

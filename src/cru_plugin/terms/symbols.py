@@ -1,0 +1,161 @@
+"""Operators: their declarations, their axioms and the sorts of their terms."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, final
+from zlib import crc32
+
+from cru_plugin.terms.sorts import Sort
+
+if TYPE_CHECKING:
+    from cru_plugin.terms.term import Term
+
+# How the arguments of a term are kept, which decides the algorithm that solves for them.
+VARIABLE: Final = 0
+FREE: Final = 1
+BINARY: Final = 2  # two arguments, with any of comm, idem and an identity
+MULTISET: Final = 3  # assoc comm: flattened and ordered, with repeats
+SEQUENCE: Final = 4  # assoc: flattened
+
+HASH_MASK: Final = (1 << 30) - 1  # compiled code multiplies 30 bits without leaving machine words
+
+
+def stable_hash(text: str) -> int:
+    """A hash that is the same in every process, unlike `hash(text)`."""
+    return crc32(text.encode("utf-8", "surrogatepass")) & HASH_MASK
+
+
+@final
+class Rank:
+    """The sorts of one declaration of an operator."""
+
+    def __init__(self, domain: tuple[Sort, ...], result: Sort) -> None:
+        self.domain = domain
+        self.result = result
+
+
+@final
+class Symbol:
+    """An operator: all the declarations that share a name and the kinds of their sorts."""
+
+    def __init__(
+        self,
+        name: str,
+        ranks: list[Rank],
+        assoc: bool = False,
+        comm: bool = False,
+        idem: bool = False,
+    ) -> None:
+        self.name = name
+        self.index = -1  # the place in the signature
+        self.kind = ranks[0].result.kind
+        self.domain: tuple[Sort, ...] = tuple([sort.kind for sort in ranks[0].domain])
+        self.arity = len(self.domain)
+        self.hash = stable_hash(f"{name}/{self.arity}")
+        self.assoc = assoc
+        self.comm = comm
+        self.idem = idem
+        self.identity: Term | None = None
+        self.left_identity = False  # f(e, x) = x
+        self.right_identity = False  # f(x, e) = x
+        self.collapses = idem
+        self.form = FREE
+        if assoc:
+            self.form = MULTISET if comm else SEQUENCE
+        elif comm or idem:
+            self.form = BINARY
+        # Whether an equation may rewrite at this root. True is always safe; the rewriter
+        # clears it, so terms built before then are merely examined in full.
+        self.defined = True
+
+        self.ranks = list(ranks)
+        if comm:
+            self.ranks += [
+                Rank((rank.domain[1], rank.domain[0]), rank.result)
+                for rank in ranks
+                if rank.domain[0] is not rank.domain[1]
+            ]
+        self.all_ranks: int = (1 << len(self.ranks)) - 1
+        self.results = self.kind.bit  # the least sorts that a term with this root can have
+        for rank in ranks:
+            self.results |= rank.result.bit
+        # accepts[i][s]: the ranks, as a bit set, that take sort number s as argument i.
+        self.accepts = [self._accepting(i) for i in range(self.arity)]
+        self._least: dict[int, Sort] = {}
+        self._domains: dict[int, list[tuple[Sort, ...]]] = {}
+        self._closed: dict[int, bool] = {}
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def _accepting(self, position: int) -> list[int]:
+        return [
+            sum([1 << n for n, rank in enumerate(self.ranks) if sort.leq(rank.domain[position])])
+            for sort in self.domain[position].members
+        ]
+
+    def set_identity(self, identity: Term, left: bool, right: bool) -> None:
+        self.identity = identity
+        self.left_identity = left or self.comm
+        self.right_identity = right or self.comm
+        self.collapses = True
+        if self.form == FREE:
+            self.form = BINARY
+
+    def least(self, fitting: int) -> Sort:
+        """The least result among the ranks in the bit set `fitting`, or else the kind."""
+        if fitting == 1:
+            return self.ranks[0].result
+        sort = self._least.get(fitting)
+        if sort is None:
+            sort = self.kind
+            for n, rank in enumerate(self.ranks):
+                if fitting >> n & 1 and rank.result.bit & sort.below:
+                    sort = rank.result
+            self._least[fitting] = sort
+        return sort
+
+    def join(self, left: Sort, right: Sort) -> Sort:
+        """The sort of a binary application."""
+        return self.least(self.accepts[0][left.index] & self.accepts[1][right.index])
+
+    def domains(self, sort: Sort) -> list[tuple[Sort, ...]]:
+        """The maximal argument sorts under which an application is within `sort`."""
+        found = self._domains.get(sort.index)
+        if found is None:
+            found = [self.domain] if sort.is_kind else []
+            for rank in self.ranks:
+                domain = rank.domain
+                if rank.result.leq(sort) and not any([_within(domain, d) for d in found]):
+                    found = [d for d in found if not _within(d, domain)]
+                    found.append(domain)
+            self._domains[sort.index] = found
+        return found
+
+    def closed(self, sort: Sort) -> bool:
+        """Whether an application is within `sort` just when all its arguments are."""
+        closed = self._closed.get(sort.index)
+        if closed is None:
+            domains = self.domains(sort)
+            closed = len(domains) == 1 and all([s is sort for s in domains[0]])
+            identity = self.identity
+            if identity is not None and not identity.sort.leq(sort):
+                closed = False
+            self._closed[sort.index] = closed
+        return closed
+
+
+def _within(lower: tuple[Sort, ...], upper: tuple[Sort, ...]) -> bool:
+    return all([lower[i].leq(upper[i]) for i in range(len(lower))])
+
+
+def _leaf(name: str, form: int) -> Symbol:
+    symbol = Symbol(name, [Rank((), Sort(name))])
+    symbol.form = form
+    symbol.defined = False
+    return symbol
+
+
+# The roots of leaves that carry their own name and sort, in every signature.
+VARIABLE_SYMBOL: Final = _leaf("variable", VARIABLE)
+LITERAL_SYMBOL: Final = _leaf("literal", FREE)

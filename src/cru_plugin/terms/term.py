@@ -1,0 +1,331 @@
+"""Terms, kept in a canonical form so that equality modulo the axioms is structural."""
+
+from __future__ import annotations
+
+from operator import attrgetter
+from typing import Final, final
+
+from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import (
+    BINARY,
+    FREE,
+    HASH_MASK,
+    LITERAL_SYMBOL,
+    MULTISET,
+    VARIABLE_SYMBOL,
+    Symbol,
+    stable_hash,
+)
+
+MAX_DEPTH: Final = 5_000  # bounds every recursion, which in compiled code uses the C stack
+MAX_WIDTH: Final = 1_000_000
+SMALL: Final = 64  # a term up to this size is walked as a tree; a larger one may be a shared graph
+_MAX_SIZE: Final = 1 << 50
+
+NAMED_BITS: Final = 40
+FRESH_BITS: Final = 20
+FRESH_MASK: Final = ((1 << 20) - 1) << 40  # the part of a mask that the engine's variables use
+ALL: Final = (1 << 60) - 1
+
+_by_hash: Final = attrgetter("hash")
+
+
+@final
+class Term:
+    """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
+
+    __slots__ = (
+        "args", "depth", "hash", "inert", "key", "mask", "normal", "size", "sort", "symbol",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        symbol: Symbol,
+        args: tuple[Term, ...],
+        sort: Sort,
+        key: str,
+        hash: int,
+        mask: int,
+        size: int,
+        depth: int,
+        inert: bool,
+    ) -> None:
+        self.symbol = symbol
+        self.args = args
+        self.sort = sort  # the least one
+        self.key = key  # "name:sort" for a variable or a literal, otherwise empty
+        self.hash = hash  # the same in every process and every signature
+        self.mask = mask  # a Bloom filter of the variables: zero just when the term is ground
+        self.size = size
+        self.depth = depth
+        # What is known so far. These two only ever turn true, so threads may share a term.
+        self.normal = inert  # no equation applies
+        self.inert = inert  # nor does one apply to any instance by normal forms
+
+    def __hash__(self) -> int:
+        return self.hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and equal(self, other)
+
+    def __repr__(self) -> str:
+        if self.key:
+            return self.key if self.is_variable else f"'{self.key}"
+        if not self.args:
+            return self.symbol.name
+        return f"{self.symbol.name}({', '.join([repr(arg) for arg in self.args])})"
+
+    @property
+    def is_variable(self) -> bool:
+        return self.symbol is VARIABLE_SYMBOL
+
+    @property
+    def is_literal(self) -> bool:
+        return self.symbol is LITERAL_SYMBOL
+
+    @property
+    def name(self) -> str:
+        """The name of the variable, the literal or the root."""
+        return self.key[: -1 - len(self.sort.name)] if self.key else self.symbol.name
+
+
+def variable(name: str, sort: Sort) -> Term:
+    key = f"{name}:{sort.name}"
+    code = stable_hash(key)
+    return Term(VARIABLE_SYMBOL, (), sort, key, code, 1 << code % NAMED_BITS, 1, 1, True)
+
+
+def literal(name: str, sort: Sort) -> Term:
+    """A free constant that needs no declaration."""
+    key = f"{name}:{sort.name}"
+    return Term(LITERAL_SYMBOL, (), sort, key, stable_hash(key) ^ 1, 0, 1, 1, True)
+
+
+def too_deep() -> LimitExceeded:
+    return LimitExceeded(f"a term is nested more than {MAX_DEPTH:,} deep")
+
+
+def too_wide() -> LimitExceeded:
+    return LimitExceeded(f"an associative operator has more than {MAX_WIDTH:,} arguments")
+
+
+def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
+    """The application to arguments that are in canonical order already."""
+    code = symbol.hash
+    mask = 0
+    size = 1
+    depth = 0
+    inert = not symbol.defined
+    for arg in args:
+        code = (code ^ arg.hash) * 741103597 & HASH_MASK
+        code ^= code >> 15
+        mask |= arg.mask
+        size += arg.size
+        if arg.depth > depth:
+            depth = arg.depth
+        if not arg.inert:
+            inert = False
+    if depth >= MAX_DEPTH:
+        raise too_deep()
+    if size > _MAX_SIZE:
+        size = _MAX_SIZE
+
+    accepts = symbol.accepts
+    count = len(args)
+    if count == symbol.arity:
+        fitting = symbol.all_ranks
+        for i in range(count):
+            fitting &= accepts[i][args[i].sort.index]
+        sort = symbol.least(fitting)
+    else:
+        sort = args[0].sort
+        first = accepts[0]
+        second = accepts[1]
+        for i in range(1, count):
+            sort = symbol.least(first[sort.index] & second[args[i].sort.index])
+    return Term(symbol, args, sort, "", code, mask, size, depth + 1, inert)
+
+
+def make(symbol: Symbol, args: list[Term]) -> Term:
+    """The canonical form of an application. The caller sees to the arguments' kinds.
+
+    An associative operator takes any number of arguments: none only if it has an identity.
+    """
+    form = symbol.form
+    if form == FREE:
+        return build(symbol, tuple(args))
+    if form == BINARY:
+        return _make_binary(symbol, args[0], args[1])
+
+    flat: list[Term] = []
+    for arg in args:
+        if arg.symbol is symbol:
+            flat.extend(arg.args)
+            if len(flat) > MAX_WIDTH:
+                raise too_wide()
+        else:
+            flat.append(arg)
+    if len(flat) > MAX_WIDTH:
+        raise too_wide()
+    if symbol.collapses:
+        flat = _without_identities(symbol, flat)
+    if form == MULTISET:
+        arrange(flat)
+    return from_arranged(symbol, flat)
+
+
+def from_arranged(symbol: Symbol, args: list[Term]) -> Term:
+    """The term with these flattened, ordered arguments under an associative operator."""
+    if len(args) > 1:
+        return build(symbol, tuple(args))
+    if args:
+        return args[0]
+    identity = symbol.identity
+    assert identity is not None
+    return identity
+
+
+def arguments(symbol: Symbol, term: Term) -> list[Term]:
+    """The inverse of `from_arranged`."""
+    if term.symbol is symbol:
+        return list(term.args)
+    identity = symbol.identity
+    if identity is not None and symbol.left_identity and symbol.right_identity:
+        return [] if equal(term, identity) else [term]
+    return [term]
+
+
+def _make_binary(symbol: Symbol, left: Term, right: Term) -> Term:
+    identity = symbol.identity
+    if identity is not None:
+        if symbol.left_identity and equal(left, identity):
+            return right
+        if symbol.right_identity and equal(right, identity):
+            return left
+    if symbol.idem and equal(left, right):
+        return left
+    if symbol.comm and compare(left, right) > 0:
+        return build(symbol, (right, left))
+    return build(symbol, (left, right))
+
+
+def _without_identities(symbol: Symbol, args: list[Term]) -> list[Term]:
+    identity = symbol.identity
+    assert identity is not None
+    kept = [arg for arg in args if not equal(arg, identity)]
+    if len(kept) < len(args):
+        # A one-sided identity stays where it has no neighbour on the side that absorbs it.
+        if not symbol.right_identity and equal(args[-1], identity):
+            kept.append(identity)
+        elif not symbol.left_identity and equal(args[0], identity):
+            kept.insert(0, identity)
+    return kept
+
+
+def arrange(terms: list[Term]) -> None:
+    """Sort in place into the canonical order."""
+    if len(terms) > 6:
+        terms.sort(key=_by_hash)  # leaves the pass below only ties to settle
+    for i in range(1, len(terms)):
+        term = terms[i]
+        j = i
+        while j and terms[j - 1].hash >= term.hash and compare(terms[j - 1], term) > 0:
+            terms[j] = terms[j - 1]
+            j -= 1
+        terms[j] = term
+
+
+def compare(left: Term, right: Term) -> int:
+    """The canonical order: by hash, and by structure where hashes tie."""
+    if left.hash != right.hash:
+        return -1 if left.hash < right.hash else 1
+    if equal(left, right):
+        return 0
+    first = f"{left.symbol.name} {left.key} {len(left.args)} {left.sort.name}"
+    second = f"{right.symbol.name} {right.key} {len(right.args)} {right.sort.name}"
+    if first != second:
+        return -1 if first < second else 1
+    for i in range(len(left.args)):
+        order = compare(left.args[i], right.args[i])
+        if order:
+            return order
+    return 0
+
+
+def equal(left: Term, right: Term) -> bool:
+    """Equality modulo the axioms, of two terms over one signature."""
+    if left is right:
+        return True
+    if left.hash != right.hash or left.symbol is not right.symbol:
+        return False
+    count = len(left.args)
+    if count != len(right.args):
+        return False
+    if count == 0:
+        return left.key == right.key
+    if left.size > SMALL:
+        return _equal_graphs(left, right)
+    for i in range(count):  # noqa: SIM110 - a generator would cost more than the test
+        if not equal(left.args[i], right.args[i]):
+            return False
+    return True
+
+
+def _equal_graphs(left: Term, right: Term) -> bool:
+    seen: set[tuple[int, int]] = set()
+    todo = [left, right]
+    while todo:
+        a = todo.pop()
+        b = todo.pop()
+        if a.size <= SMALL or a is b:
+            if not equal(a, b):
+                return False
+        elif a.hash != b.hash or a.symbol is not b.symbol or len(a.args) != len(b.args):
+            return False
+        elif (id(a), id(b)) not in seen:
+            seen.add((id(a), id(b)))
+            for i in range(len(a.args)):
+                todo.append(b.args[i])
+                todo.append(a.args[i])
+    return True
+
+
+def variables(terms: list[Term]) -> dict[str, Term]:
+    """The variables of the terms by key, in a fixed order."""
+    found: dict[str, Term] = {}
+    seen: set[Term] = set()
+    for term in terms:
+        if term.mask:
+            _collect(term, found, seen)
+    return found
+
+
+def _collect(term: Term, found: dict[str, Term], seen: set[Term]) -> None:
+    if term.symbol is VARIABLE_SYMBOL:
+        found[term.key] = term
+        return
+    if term.size > SMALL:
+        if term in seen:
+            return
+        seen.add(term)
+    for arg in term.args:
+        if arg.mask:
+            _collect(arg, found, seen)
+
+
+def subterms(terms: list[Term]) -> list[Term]:
+    """Every distinct subterm once, each after its own arguments."""
+    seen: set[Term] = set()
+    ordered: list[Term] = []
+    for term in terms:
+        _visit(term, seen, ordered)
+    return ordered
+
+
+def _visit(term: Term, seen: set[Term], ordered: list[Term]) -> None:
+    if term not in seen:
+        seen.add(term)
+        for arg in term.args:
+            _visit(arg, seen, ordered)
+        ordered.append(term)
