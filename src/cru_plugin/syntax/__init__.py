@@ -1,0 +1,1 @@
+"""Maude's notation, read and written: modules, mixfix terms and commands."""

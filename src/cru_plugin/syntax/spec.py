@@ -1,0 +1,153 @@
+"""Modules and terms as plain data, which belongs to no signature and pickles at any depth."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from cru_plugin.terms.errors import SortError
+from cru_plugin.terms.signature import Declaration, Signature
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import Symbol
+from cru_plugin.terms.term import Term, literal, make, variable
+
+
+class Head(NamedTuple):
+    """What stands at a node. An operator goes by one of its declarations."""
+
+    role: str  # "op", "var" or "literal"
+    name: str
+    sort: str
+    domain: tuple[str, ...] = ()
+    axioms: str = ""  # such as "assoc comm id: zero"
+
+
+class Portable(NamedTuple):
+    """A term as a flat graph. A node is (head, *earlier nodes), by number; the last is the root."""
+
+    heads: tuple[Head, ...]
+    nodes: tuple[tuple[int, ...], ...]
+
+
+class OperatorSpec(NamedTuple):
+    """One `op` line. Sorts go by name; `[S]` is the kind of S."""
+
+    name: str
+    domain: tuple[str, ...]
+    result: str
+    assoc: bool = False
+    comm: bool = False
+    idem: bool = False
+    identity: Portable | None = None
+    identity_side: str = "both"  # or "left" or "right"
+    ctor: bool = False
+    iterated: bool = False  # `iter`: it may be written f^3(x)
+    prec: int | None = None
+    gather: str | None = None  # a letter an argument, such as "eE"
+    place: str = ""
+
+    @property
+    def declaration(self) -> Declaration:
+        return Declaration(
+            self.name, self.domain, self.result, self.assoc, self.comm, self.idem, self.place
+        )
+
+
+class EquationSpec(NamedTuple):
+    """One `eq` line."""
+
+    left: Portable
+    right: Portable
+    label: str = ""
+    variant: bool = False
+    nonexec: bool = False
+    metadata: str = ""
+    place: str = ""
+
+
+class ModuleSpec(NamedTuple):
+    """A module with its imports flattened into it."""
+
+    name: str
+    sorts: tuple[str, ...] = ()
+    subsorts: tuple[tuple[str, str], ...] = ()  # (lower, upper)
+    operators: tuple[OperatorSpec, ...] = ()
+    variables: tuple[tuple[str, str], ...] = ()  # (name, sort)
+    equations: tuple[EquationSpec, ...] = ()
+
+
+def encode(term: Term) -> Portable:
+    """The term as plain data, with each distinct subterm once."""
+    heads: dict[Head, int] = {}
+    symbols: dict[Symbol, int] = {}
+    nodes: dict[tuple[int, ...], int] = {}
+    numbers: dict[int, int] = {}
+    todo = [term]
+    while todo:
+        top = todo[-1]
+        waiting = [arg for arg in top.args if id(arg) not in numbers]
+        if waiting:
+            todo.extend(reversed(waiting))
+            continue
+        if id(todo.pop()) in numbers:
+            continue
+        head = symbols.get(top.symbol)
+        if head is None:
+            head = heads.setdefault(_head(top), len(heads))
+            if not top.key:
+                symbols[top.symbol] = head
+        node = (head, *[numbers[id(arg)] for arg in top.args])
+        numbers[id(top)] = nodes.setdefault(node, len(nodes))
+    return Portable(tuple(heads), tuple(nodes))
+
+
+def decode(signature: Signature, portable: Portable, *, check_axioms: bool = True) -> Term:
+    """The term over `signature`, which must declare its operators alike."""
+    meanings = [_meaning(signature, head, check_axioms) for head in portable.heads]
+    terms: list[Term] = []
+    for head, *numbers in portable.nodes:
+        meaning = meanings[head]
+        if isinstance(meaning, Term):
+            terms.append(meaning)
+            continue
+        args = [terms[number] for number in numbers]
+        if meaning not in signature.fitting(meaning.name, args):
+            sorts = ", ".join(arg.sort.name for arg in args)
+            raise SortError(f"{meaning.name} does not take the arguments ({sorts})")
+        terms.append(make(meaning, args))
+    return terms[-1]
+
+
+def _head(term: Term) -> Head:
+    if term.key:
+        return Head("var" if term.is_variable else "literal", term.name, term.sort.name)
+    symbol = term.symbol
+    rank = symbol.ranks[0]
+    domain = tuple(sort.name for sort in rank.domain)
+    return Head("op", symbol.name, rank.result.name, domain, _axioms(symbol))
+
+
+def _axioms(symbol: Symbol) -> str:
+    flags = (("assoc", symbol.assoc), ("comm", symbol.comm), ("idem", symbol.idem))
+    words = [word for word, holds in flags if holds]
+    if symbol.identity is not None:
+        if symbol.left_identity != symbol.right_identity:
+            words.append("left" if symbol.left_identity else "right")
+        words.append(f"id: {symbol.identity!r}")
+    return " ".join(words)
+
+
+def _meaning(signature: Signature, head: Head, check_axioms: bool) -> Symbol | Term:
+    if head.role != "op":
+        leaf = variable if head.role == "var" else literal
+        return leaf(head.name, signature.sort(head.sort))
+    wanted: list[Sort | None] = [signature.find_sort(name) for name in (*head.domain, head.sort)]
+    declaration = Declaration(head.name, head.domain, head.sort)
+    for symbol in signature.named.get(head.name, ()):
+        if any([*rank.domain, rank.result] == wanted for rank in symbol.ranks):
+            if check_axioms and _axioms(symbol) != head.axioms:
+                raise SortError(
+                    f"the term has `{declaration}` with the axioms [{head.axioms}], "
+                    f"but this theory gives it [{_axioms(symbol)}]"
+                )
+            return symbol
+    raise SortError(f"the term uses `{declaration}`, which this theory does not declare")
