@@ -1,0 +1,1 @@
+"""Maude-NPA's protocols and terms."""

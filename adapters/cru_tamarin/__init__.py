@@ -1,0 +1,1 @@
+"""Tamarin's models and terms."""

@@ -1,0 +1,1 @@
+"""Theories, terms, queries and results, as users see them."""

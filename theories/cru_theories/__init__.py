@@ -1,0 +1,1 @@
+"""The built-in theories: one Maude file each, named as `Theory.builtin` takes it."""
