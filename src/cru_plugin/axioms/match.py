@@ -1,0 +1,350 @@
+"""Matching modulo the axioms. The subject's variables are constants, whatever their names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, final
+
+from cru_plugin.axioms.shapes import cancel, is_element, tally
+from cru_plugin.axioms.word_matching import word_splits
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.substitution import Bindings
+from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.term import (
+    SMALL,
+    Term,
+    arguments,
+    arrange,
+    compare,
+    equal,
+    from_arranged,
+)
+
+_FAILED: Final = 0
+_SOLVED: Final = 1
+_OPEN: Final = 2
+
+
+@final
+class _Goal:
+    """Patterns to share out the subjects among; for an operator that is not AC, one of each."""
+
+    __slots__ = ("patterns", "subjects", "symbol")
+
+    def __init__(self, symbol: Symbol, patterns: list[Term], subjects: list[Term]) -> None:
+        self.symbol = symbol
+        self.patterns = patterns
+        self.subjects = subjects
+
+
+@final
+class Match:
+    """A match under way: forced work is done at once, and choices wait for `solutions`."""
+
+    __slots__ = ("bindings", "context", "goals")
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.bindings: Bindings = {}
+        self.goals: list[_Goal] = []
+
+    def add(self, pattern: Term, subject: Term) -> bool:
+        """Require the pattern to match the subject. False if it cannot."""
+        symbol = pattern.symbol
+        if symbol is VARIABLE_SYMBOL:
+            value = self.bindings.get(pattern.key)
+            if value is not None:
+                return equal(value, subject)
+            self.bindings[pattern.key] = subject
+            return subject.sort.bit & pattern.sort.below != 0
+        if not pattern.mask:
+            return equal(pattern, subject)
+        if not symbol.collapses and symbol is not subject.symbol:
+            return False
+        if symbol.form == FREE:
+            if pattern.size > SMALL:
+                self.context.tick()
+            for i in range(len(pattern.args)):  # noqa: SIM110 - a generator would cost more
+                if not self.add(pattern.args[i], subject.args[i]):
+                    return False
+            return True
+        if not symbol.collapses and len(pattern.args) > len(subject.args):
+            return False
+        if symbol.form == MULTISET:
+            self.goals.append(_Goal(symbol, list(pattern.args), arguments(symbol, subject)))
+        else:
+            self.goals.append(_Goal(symbol, [pattern], [subject]))
+        return True
+
+    def first(self) -> Bindings | None:
+        if not self._simplify():
+            return None
+        return next(self._search(), None) if self.goals else self.bindings
+
+    def solutions(self) -> Iterator[Bindings]:
+        """Every matcher; one may come twice where patterns collapse."""
+        if self._simplify():
+            if self.goals:
+                yield from self._search()
+            else:
+                yield self.bindings
+
+    def _search(self) -> Iterator[Bindings]:
+        stack = [self._branches()]
+        while stack:
+            self.context.tick(4)
+            match = next(stack[-1], None)
+            if match is None:
+                stack.pop()
+            elif match._simplify():
+                if match.goals:
+                    stack.append(match._branches())
+                else:
+                    yield match.bindings
+
+    def _fork(self) -> Match:
+        other = Match(self.context)
+        other.bindings = self.bindings.copy()
+        other.goals = self.goals.copy()
+        return other
+
+    def _simplify(self) -> bool:
+        """Do all that needs no choice."""
+        known = -1
+        while self.goals and known != len(self.bindings):
+            known = len(self.bindings)
+            todo = self.goals
+            self.goals = []
+            while todo:
+                goal = todo.pop()
+                if goal.symbol.form != MULTISET:
+                    self.goals.append(goal)
+                    continue
+                state = self._reduce(goal)
+                if state == _FAILED:
+                    return False
+                if state == _SOLVED and self.goals:
+                    known = -1  # it may have left goals of its own
+        return True
+
+    def _reduce(self, goal: _Goal) -> int:
+        symbol = goal.symbol
+        patterns: list[Term] = []
+        fixed: list[Term] = []
+        for pattern in goal.patterns:
+            if not pattern.mask:
+                fixed.append(pattern)
+                continue
+            value = self.bindings.get(pattern.key) if pattern.symbol is VARIABLE_SYMBOL else None
+            if value is None:
+                patterns.append(pattern)
+            elif value.symbol is symbol:
+                fixed.extend(value.args)
+            elif symbol.collapses:
+                fixed.extend(arguments(symbol, value))
+            else:
+                fixed.append(value)
+        subjects = goal.subjects
+        if not symbol.collapses and len(patterns) + len(fixed) > len(subjects):
+            return _FAILED
+        if fixed:
+            self.context.tick(len(subjects))
+            arrange(fixed)
+            missing, subjects = cancel(fixed, subjects)
+            if missing:
+                return _FAILED
+        if not patterns:
+            return _FAILED if subjects else _SOLVED
+        if len(patterns) == 1:
+            return _SOLVED if self.add(patterns[0], from_arranged(symbol, subjects)) else _FAILED
+        if not equal(patterns[0], patterns[-1]):
+            unchanged = len(patterns) == len(goal.patterns)
+            self.goals.append(goal if unchanged else _Goal(symbol, patterns, subjects))
+            return _OPEN
+        share = subjects[:: len(patterns)]
+        if len(share) * len(patterns) != len(subjects):
+            return _FAILED
+        for i in range(len(share)):
+            if not equal(share[i], subjects[(i + 1) * len(patterns) - 1]):
+                return _FAILED
+        return _SOLVED if self.add(patterns[0], from_arranged(symbol, share)) else _FAILED
+
+    def _branches(self) -> Iterator[Match]:
+        """Split on the goal that promises the fewest cases."""
+        best = 0
+        least = _difficulty(self.goals[0])
+        for i in range(1, len(self.goals)):
+            difficulty = _difficulty(self.goals[i])
+            if difficulty < least:
+                best = i
+                least = difficulty
+        goal = self.goals.pop(best)
+        if goal.symbol.form == MULTISET:
+            at = _single(goal)
+            return self._pair_off(goal, at) if at >= 0 else self._share_out(goal)
+        pattern = goal.patterns[0]
+        subject = goal.subjects[0]
+        if goal.symbol.form == BINARY:
+            return self._each(iter(_binary_splits(pattern, subject)))
+        return self._each(word_splits(pattern, subject, self.bindings, self.context))
+
+    def _each(self, splits: Iterator[list[Term]]) -> Iterator[Match]:
+        for pairs in splits:
+            self.context.tick()
+            match = self._fork()
+            at = 0
+            while at < len(pairs) and match.add(pairs[at], pairs[at + 1]):
+                at += 2
+            if at == len(pairs):
+                yield match
+
+    def _pair_off(self, goal: _Goal, at: int) -> Iterator[Match]:
+        pattern = goal.patterns[at]
+        rest = goal.patterns[:at] + goal.patterns[at + 1 :]
+        subjects = goal.subjects
+        for j in range(len(subjects)):
+            subject = subjects[j]
+            if pattern.symbol is not VARIABLE_SYMBOL and pattern.symbol is not subject.symbol:
+                continue
+            if j and equal(subjects[j - 1], subject):
+                continue
+            self.context.tick()
+            match = self._fork()
+            if match.add(pattern, subject):
+                match.goals.append(_Goal(goal.symbol, rest, subjects[:j] + subjects[j + 1 :]))
+                yield match
+
+    def _share_out(self, goal: _Goal) -> Iterator[Match]:
+        """Try each part of the subjects for the pattern that can take the fewest."""
+        symbol = goal.symbol
+        patterns, repeats = tally(goal.patterns)
+        at = 0
+        pool = self._available(goal, patterns[0], repeats[0])
+        for i in range(1, len(patterns)):
+            other = self._available(goal, patterns[i], repeats[i])
+            if len(other) < len(pool) or _is_element_variable(symbol, patterns[i]):
+                at = i
+                pool = other
+        pattern = patterns[at]
+        rest = [p for p in goal.patterns if not equal(p, pattern)]
+        most = 1 if _is_element_variable(symbol, pattern) else len(pool)
+        if not symbol.collapses:
+            most = min(most, (len(goal.subjects) - len(rest)) // repeats[at])
+        for part in _parts(pool, most, self.context):
+            if not part and not symbol.collapses:
+                continue
+            match = self._fork()
+            if match.add(pattern, from_arranged(symbol, part)):
+                taken = part if repeats[at] == 1 else [t for t in part for _ in range(repeats[at])]
+                match.goals.append(_Goal(symbol, rest, cancel(taken, goal.subjects)[1]))
+                yield match
+
+    def _available(self, goal: _Goal, pattern: Term, repeats: int) -> list[Term]:
+        """The largest multiset that the pattern could stand for."""
+        symbol = goal.symbol
+        pool = goal.subjects
+        self.context.tick(len(pool))
+        if repeats > 1:
+            distinct, counts = tally(pool)
+            pool = [t for i, t in enumerate(distinct) for _ in range(counts[i] // repeats)]
+        if pattern.symbol is VARIABLE_SYMBOL:
+            sort = pattern.sort
+            if not sort.is_kind and (symbol.closed(sort) or is_element(symbol, pattern)):
+                pool = [t for t in pool if t.sort.bit & sort.below]
+        for other in self.goals:
+            if pool and other.symbol is symbol and _holds(other.patterns, pattern):
+                pool = _common(pool, other.subjects)
+        return pool
+
+
+def _holds(terms: list[Term], term: Term) -> bool:
+    for other in terms:  # noqa: SIM110 - a generator would cost more than the test
+        if equal(other, term):
+            return True
+    return False
+
+
+def _common(left: list[Term], right: list[Term]) -> list[Term]:
+    shared: list[Term] = []
+    j = 0
+    for term in left:
+        while j < len(right) and compare(right[j], term) < 0:
+            j += 1
+        if j < len(right) and equal(right[j], term):
+            shared.append(term)
+            j += 1
+    return shared
+
+
+def _is_element_variable(symbol: Symbol, pattern: Term) -> bool:
+    return pattern.symbol is VARIABLE_SYMBOL and is_element(symbol, pattern)
+
+
+def _single(goal: _Goal) -> int:
+    """The place of the largest pattern that takes exactly one subject, or -1."""
+    symbol = goal.symbol
+    identity = symbol.identity
+    best = -1
+    for i in range(len(goal.patterns)):
+        pattern = goal.patterns[i]
+        if pattern.symbol is VARIABLE_SYMBOL:
+            single = is_element(symbol, pattern) and (
+                identity is None or not identity.sort.bit & pattern.sort.below
+            )
+        else:
+            single = not pattern.symbol.collapses and (
+                identity is None or identity.symbol is not pattern.symbol
+            )
+        if single and (best < 0 or pattern.size > goal.patterns[best].size):
+            best = i
+    return best
+
+
+def _difficulty(goal: _Goal) -> int:
+    if goal.symbol.form == BINARY:
+        return 2
+    if goal.symbol.form != MULTISET:
+        return 50 + len(goal.subjects[0].args)
+    return len(goal.subjects) if _single(goal) >= 0 else 100 + len(goal.subjects)
+
+
+def _parts(pool: list[Term], most: int, context: Context) -> Iterator[list[Term]]:
+    """Each sub-multiset of at most `most` members once, the largest first."""
+    for size in range(min(most, len(pool)), -1, -1):
+        chosen = list(range(size))
+        while True:
+            context.tick(size + 1)
+            yield [pool[i] for i in chosen]
+            # Move the last member that can go on to a different term, and close up behind it.
+            at = size - 1
+            following = 0
+            while at >= 0:
+                following = chosen[at] + 1
+                while following < len(pool) and equal(pool[following], pool[chosen[at]]):
+                    following += 1
+                if following + size - at <= len(pool):
+                    break
+                at -= 1
+            if at < 0:
+                break
+            for i in range(at, size):
+                chosen[i] = following + i - at
+
+
+def _binary_splits(pattern: Term, subject: Term) -> list[list[Term]]:
+    symbol = pattern.symbol
+    left, right = pattern.args
+    splits: list[list[Term]] = []
+    if subject.symbol is symbol:
+        first, second = subject.args
+        splits.append([left, first, right, second])
+        if symbol.comm and not equal(first, second) and not equal(left, right):
+            splits.append([left, second, right, first])
+    identity = symbol.identity
+    if identity is not None and symbol.left_identity:
+        splits.append([left, identity, right, subject])
+    if identity is not None and symbol.right_identity:
+        splits.append([left, subject, right, identity])
+    if symbol.idem:
+        splits.append([left, subject, right, subject])
+    return splits

@@ -1,0 +1,165 @@
+"""Unification modulo the axioms: the search over the choices that a store leaves open."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, final
+
+from cru_plugin.axioms.instances import most_general
+from cru_plugin.axioms.multisets import multiset_branches
+from cru_plugin.axioms.shapes import collapses, collapsible
+from cru_plugin.axioms.sorting import sort_branches
+from cru_plugin.axioms.store import Store, compound_identities
+from cru_plugin.axioms.words import next_word_equation, word_branches
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, SEQUENCE, VARIABLE_SYMBOL
+from cru_plugin.terms.term import Term, equal, subterms, variables
+
+_SORTINGS_COMPARED: Final = 200
+
+
+@final
+class _Choice:
+    """A store and the branches still to try. The last branch takes the store itself."""
+
+    def __init__(self, store: Store, branches: Iterator[list[Term]]) -> None:
+        self.store = store
+        self.branches = branches
+        self.upcoming = next(branches, None)
+
+    def advance(self) -> Store | None:
+        while self.upcoming is not None:
+            equations = self.upcoming
+            self.upcoming = next(self.branches, None)
+            store = self.store if self.upcoming is None else self.store.copy()
+            if store.solve(equations):
+                return store
+        return None
+
+
+@final
+class Solutions:
+    """The solved stores that extend a store, which it uses up, one at a time."""
+
+    def __init__(self, store: Store, sorting: bool = False) -> None:
+        self._start: Store | None = store
+        self._choices: list[_Choice] = []
+        self._sorted: list[Store] = []
+        self._sorting = sorting  # whether this search is the one for the sorts of a unifier
+        self._sortings: Solutions | None = None
+
+    def next(self) -> Store | None:
+        store = self._start
+        self._start = None
+        while True:
+            if store is None:
+                if self._sorted:
+                    return self._sorted.pop()
+                if self._sortings is not None:
+                    store = self._sortings.next()
+                    if store is not None:
+                        return store
+                    self._sortings = None
+                if not self._choices:
+                    return None
+                choice = self._choices[-1]
+                store = choice.advance()
+                if choice.upcoming is None:
+                    self._choices.pop()
+                continue
+            store.context.tick(4)
+            if store.waiting:
+                self._choices.append(_Choice(store, _equation_branches(store)))
+            elif not store.goals:
+                return store
+            elif self._sorting:
+                term, sort = store.goals.pop()
+                branches = sort_branches(store.resolver().resolve(term), sort, store.context)
+                self._choices.append(_Choice(store, iter(branches)))
+            else:
+                self._sort(store)
+            store = None
+
+    def _sort(self, store: Store) -> None:
+        """Solve the sort goals, keeping the maximal solutions unless there are too many."""
+        goals = store.resolver().resolve_all([goal[0] for goal in store.goals])
+        free = list(variables(goals).values())
+        search = Solutions(store, True)
+        found: list[Store] = []
+        while len(found) < _SORTINGS_COMPARED:
+            solved = search.next()
+            if solved is None:
+                break
+            found.append(solved)
+        else:
+            self._sortings = search
+        if len(found) > 1:
+            rows = [each.resolver().resolve_all(free) for each in found]
+            found = [found[i] for i in most_general(rows, store.context)]
+        self._sorted = found[::-1]
+
+
+def unify(equations: list[Term], context: Context) -> Iterator[Store]:
+    """A complete set of unifiers, unless it clears `context.complete`."""
+    store = Store(context)
+    if store.solve(equations):
+        search = Solutions(store)
+        while (solved := search.next()) is not None:
+            yield solved
+
+
+def _equation_branches(store: Store) -> Iterator[list[Term]]:
+    waiting = store.waiting
+    if waiting[-1].symbol.form == SEQUENCE or waiting[-2].symbol.form == SEQUENCE:
+        next_word_equation(store)
+    resolver = store.resolver()
+    right = resolver.resolve(waiting.pop())
+    left = resolver.resolve(waiting.pop())
+    context = store.context
+    if context.steps is not None:
+        context.note("axioms", [left, right])
+    if equal(left, right):
+        return iter([[]])
+    if right.symbol is VARIABLE_SYMBOL or (collapsible(right) and not collapsible(left)):
+        left, right = right, left
+    symbol = left.symbol
+    if symbol is VARIABLE_SYMBOL:
+        cyclic = right.symbol is not VARIABLE_SYMBOL and store.occurs(left, right)
+        return iter(_break_cycle(left, right) if cyclic else [[left, right]])
+    if right.symbol is VARIABLE_SYMBOL:
+        return iter([[left, right]])
+    if symbol.form == FREE or (symbol is not right.symbol and not collapsible(left)):
+        return iter([[left, right]])  # bindings have made it an equation that needs no choice
+    if symbol.form == MULTISET:
+        return multiset_branches(symbol, left, right, context)
+    if symbol.form == BINARY:
+        return iter(_binary_branches(left, right))
+    return word_branches(symbol, left, right, context)
+
+
+def _binary_branches(left: Term, right: Term) -> list[list[Term]]:
+    branches: list[list[Term]] = []
+    if left.symbol is right.symbol:
+        a, b = left.args
+        c, d = right.args
+        branches.append([a, c, b, d])
+        if left.symbol.comm and not equal(a, b) and not equal(c, d):
+            branches.append([a, d, b, c])
+    for one, other in ((left, right), (right, left)):
+        if collapsible(one):
+            branches.extend([[kept, other, *needed] for kept, needed in collapses(one)])
+    return branches
+
+
+def _break_cycle(variable: Term, term: Term) -> list[list[Term]]:
+    """A term equals a variable inside it only if it collapses, or if the variable vanishes."""
+    ways = collapses(term) if collapsible(term) else []
+    direct = [way for way in ways if equal(way[0], variable)]
+    if direct and term.symbol.comm and not term.symbol.idem:
+        ways = direct[:1]  # in the other ways everything is the identity
+    branches = [[variable, kept, *needed] for kept, needed in ways]
+    # X =? g(X & a) holds for X ↦ g(a), where that is the identity of _&_.
+    for part in subterms(compound_identities(term)):
+        if part.sort.leq(variable.sort):
+            branches.append([variable, term, variable, part])
+    return branches
