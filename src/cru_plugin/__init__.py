@@ -1,0 +1,56 @@
+"""Unification modulo XOR, groups, Diffie-Hellman and any theory with finite variants."""
+
+from cru_plugin.api.builder import TheoryBuilder
+from cru_plugin.api.declarations import Decomposition, Equation, Operator
+from cru_plugin.api.formats import Format, Model, formats, load_model
+from cru_plugin.api.json import from_json, to_json
+from cru_plugin.api.query import Limits, Query
+from cru_plugin.api.result import Result, Stats, Variant
+from cru_plugin.api.substitution import Substitution
+from cru_plugin.api.term import App, Literal, Term, Var
+from cru_plugin.api.theory import Theory
+from cru_plugin.syntax.source import decode_text, read_text
+from cru_plugin.terms.errors import (
+    CruError,
+    Incomplete,
+    LimitExceeded,
+    OptionError,
+    ParseError,
+    SortError,
+    TheoryError,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "App",
+    "CruError",
+    "Decomposition",
+    "Equation",
+    "Format",
+    "Incomplete",
+    "LimitExceeded",
+    "Limits",
+    "Literal",
+    "Model",
+    "Operator",
+    "OptionError",
+    "ParseError",
+    "Query",
+    "Result",
+    "SortError",
+    "Stats",
+    "Substitution",
+    "Term",
+    "Theory",
+    "TheoryBuilder",
+    "TheoryError",
+    "Var",
+    "Variant",
+    "decode_text",
+    "formats",
+    "from_json",
+    "load_model",
+    "read_text",
+    "to_json",
+]

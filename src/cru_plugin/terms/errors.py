@@ -10,7 +10,7 @@ class CruError(Exception):
 
 
 class ParseError(CruError):
-    """Text that cannot be read. `line` and `column` count from 1."""
+    """Text that cannot be read. `line` and `column` count from 1; 0 means no line."""
 
     def __init__(
         self, reason: str, line: int = 1, column: int = 1, source: str = "", excerpt: str = ""
@@ -24,7 +24,9 @@ class ParseError(CruError):
 
     def __str__(self) -> str:
         place = f"{self.source}:" if self.source else ""
-        message = f"{place}{self.line}:{self.column}: {self.reason}"
+        if self.line:
+            place += f"{self.line}:{self.column}:"
+        message = f"{place} {self.reason}" if place else self.reason
         if not self.excerpt:
             return message
         start = max(0, self.column - 60)
@@ -38,6 +40,10 @@ class SortError(CruError):
 
 class TheoryError(CruError):
     """A theory that is malformed, or that the engine cannot solve in."""
+
+
+class OptionError(CruError, ValueError):
+    """An option with a value that has no meaning, such as an unknown strategy."""
 
 
 class LimitExceeded(CruError):

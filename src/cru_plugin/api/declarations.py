@@ -1,0 +1,104 @@
+"""What a theory declares, for tools to read."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from cru_plugin.api.depth import deep
+from cru_plugin.api.scope import Scope
+from cru_plugin.api.term import Term, wrap
+from cru_plugin.syntax.spec import OperatorSpec, decode
+from cru_plugin.terms.context import Context
+
+
+class Operator(NamedTuple):
+    """One declaration of an operator. Sorts go by name; `[S]` is the kind of S."""
+
+    name: str
+    domain: tuple[str, ...]
+    result: str
+    assoc: bool = False
+    comm: bool = False
+    idem: bool = False
+    identity: Term | None = None
+    identity_side: str = "both"  # or "left" or "right"
+    ctor: bool = False  # the author's claim; `Theory.decomposition` has the facts
+    iterated: bool = False
+    prec: int | None = None
+    gather: str | None = None
+    place: str = ""  # such as "file:3:5"
+
+    @property
+    def arity(self) -> int:
+        return len(self.domain)
+
+    def __str__(self) -> str:
+        return " ".join(["op", self.name, ":", *self.domain, "->", self.result])
+
+
+class Equation(NamedTuple):
+    """An equation, used from left to right."""
+
+    left: Term
+    right: Term
+    label: str = ""
+    variant: bool = False
+    nonexec: bool = False
+    metadata: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.left} = {self.right}"
+
+
+class Decomposition(NamedTuple):
+    """Which declarations build normal forms, and which the equations take away."""
+
+    constructors: tuple[Operator, ...]
+    defined: tuple[Operator, ...]
+    axioms: tuple[Operator, ...]  # the constructors that have axioms
+    equations: tuple[Equation, ...]  # those among constructors
+
+    @property
+    def free(self) -> bool:
+        """Whether the constructors are free modulo their axioms."""
+        return not self.equations
+
+
+@deep
+def operators(scope: Scope) -> tuple[Operator, ...]:
+    return tuple(_operator(scope, spec) for spec in scope.spec.operators)
+
+
+def _operator(scope: Scope, spec: OperatorSpec) -> Operator:
+    fields = spec._asdict()
+    if spec.identity is not None:
+        fields["identity"] = wrap(scope, decode(scope.signature, spec.identity, check_axioms=False))
+    return Operator(**{name: fields[name] for name in Operator._fields})
+
+
+def equations(scope: Scope) -> tuple[Equation, ...]:
+    return tuple(
+        Equation(
+            wrap(scope, sides.left),
+            wrap(scope, sides.right),
+            *(spec.label, spec.variant, spec.nonexec, spec.metadata, spec.place),
+        )
+        for spec, sides in zip(scope.spec.equations, scope.module.equations, strict=True)
+    )
+
+
+@deep
+def decomposition(scope: Scope) -> Decomposition:
+    defined, among = scope.engine.decomposition(Context())
+    ranks = {(declaration.name, declaration.domain, declaration.result) for declaration in defined}
+    declared = operators(scope)
+    constructors = tuple(op for op in declared if op[:3] not in ranks)
+    stated = {(equation.left, equation.right): equation for equation in equations(scope)}
+    sides = [(wrap(scope, equation.left), wrap(scope, equation.right)) for equation in among]
+    return Decomposition(
+        constructors,
+        tuple(op for op in declared if op[:3] in ranks),
+        tuple(op for op in constructors if op.assoc or op.comm or op.idem or op.identity),
+        tuple(stated.get(pair) or Equation(*pair) for pair in sides),
+    )

@@ -1,0 +1,299 @@
+"""Queries and their limits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Final, NamedTuple, TypedDict
+
+from cru_plugin.api.depth import deep
+from cru_plugin.api.scope import Packed, Scope, hint
+from cru_plugin.api.substitution import Pairs, flatten, paired
+from cru_plugin.api.term import Term, adopt, read, variables_of, wrap
+from cru_plugin.strategies.engine import STRATEGIES
+from cru_plugin.strategies.problem import Problem
+from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.clock import Flag
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import OptionError
+from cru_plugin.terms.term import Term as Inner
+
+TermLike = Term | str
+Terms = Iterable[TermLike] | TermLike
+TermPairs = Iterable[Sequence[TermLike]]
+_TERM_TYPES: Final = (str, Term)
+
+
+class Limits:
+    """What one query may spend. Reaching a limit raises `LimitExceeded`.
+
+    With no bound on `variants`, narrowing still stops where they seem to have no end.
+    `cancel` is a `threading.Event`; it is left out of pickles, JSON and equality.
+    """
+
+    __slots__ = ("_cancel", "_seconds", "_unifiers", "_variants")
+
+    def __init__(
+        self,
+        seconds: float | None = None,
+        variants: int | None = None,
+        unifiers: int | None = 1_000_000,
+        cancel: Flag | None = None,
+    ) -> None:
+        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+            raise OptionError(f"seconds must be a number, 0 or more, not {seconds!r}")
+        for name, count in (("variants", variants), ("unifiers", unifiers)):
+            if count is not None and not (isinstance(count, int) and count >= 0):
+                raise OptionError(f"{name} must be a whole number, 0 or more, not {count!r}")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise OptionError(f"cancel must be a threading.Event, not {cancel!r}")
+        self._seconds = None if seconds in (None, float("inf")) else float(seconds or 0)
+        self._variants = variants
+        self._unifiers = unifiers
+        self._cancel = cancel
+
+    @property
+    def seconds(self) -> float | None:
+        return self._seconds
+
+    @property
+    def variants(self) -> int | None:
+        return self._variants
+
+    @property
+    def unifiers(self) -> int | None:
+        return self._unifiers
+
+    @property
+    def cancel(self) -> Flag | None:
+        return self._cancel
+
+    def _bounds(self) -> tuple[float | None, int | None, int | None]:
+        return self._seconds, self._variants, self._unifiers
+
+    def _context(self) -> Context:
+        return Context(self._seconds, self._variants, self._cancel)
+
+    def __eq__(self, other: object) -> bool:
+        return self._bounds() == other._bounds() if isinstance(other, Limits) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._bounds())
+
+    def __repr__(self) -> str:
+        return "Limits(seconds={}, variants={}, unifiers={})".format(*self._bounds())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Limits, self._bounds()
+
+
+DEFAULT_LIMITS = Limits()
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `Theory.query`."""
+
+    irreducible: Terms
+    distinct: TermPairs
+    avoid: Terms
+    strategy: str
+    minimal: bool
+    limits: Limits | None
+
+
+class PackedQuery(NamedTuple):
+    """A query without its theory. The terms are the pairs, the distinct pairs, then the rest."""
+
+    terms: Packed
+    pairs: int
+    distinct: int
+    avoid: list[str]
+    strategy: str
+    minimal: bool
+    limits: Limits
+
+
+class Query:
+    """Equations with their side conditions, ready to solve. `Theory.query` makes one."""
+
+    __slots__ = ("_limits", "_minimal", "_problem", "_scope", "_strategy")
+
+    def __init__(
+        self, scope: Scope, problem: Problem, strategy: str, minimal: bool, limits: Limits | None
+    ) -> None:
+        if strategy not in STRATEGIES:
+            raise OptionError(
+                f"the strategy {strategy!r} is not one of {', '.join(STRATEGIES)}"
+                + hint(strategy, STRATEGIES)
+            )
+        self._scope = scope
+        self._problem = problem
+        self._strategy = strategy
+        self._minimal = bool(minimal)
+        self._limits = checked_limits(limits)
+
+    @property
+    def pairs(self) -> tuple[tuple[Term, Term], ...]:
+        return self._wrap(self._problem.pairs)
+
+    @property
+    def irreducible(self) -> tuple[Term, ...]:
+        return tuple(wrap(self._scope, term) for term in self._problem.irreducible)
+
+    @property
+    def distinct(self) -> tuple[tuple[Term, Term], ...]:
+        return self._wrap(self._problem.distinct)
+
+    @property
+    def avoid(self) -> frozenset[str]:
+        """The names that an answer's new variables do not take: the query's own among them."""
+        return frozenset(self._problem.avoid)
+
+    @property
+    def strategy(self) -> str:
+        return self._strategy
+
+    @property
+    def minimal(self) -> bool:
+        return self._minimal
+
+    @property
+    def limits(self) -> Limits:
+        return self._limits
+
+    def _wrap(self, pairs: Pairs) -> tuple[tuple[Term, Term], ...]:
+        return tuple((wrap(self._scope, a), wrap(self._scope, b)) for a, b in pairs)
+
+    def _content(self) -> tuple[object, ...]:
+        conditions = self.irreducible, self.distinct, self.avoid
+        return self.pairs, conditions, self._strategy, self._minimal, self._limits
+
+    def __eq__(self, other: object) -> bool:
+        return self._content() == other._content() if isinstance(other, Query) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __str__(self) -> str:
+        return " /\\ ".join(f"{left} =? {right}" for left, right in self.pairs)
+
+    def __repr__(self) -> str:
+        return f"<Query {list(self.pairs)}, {self._strategy}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpack_query, (self._scope, pack_query(self))
+
+
+def checked_limits(limits: Limits | None) -> Limits:
+    if limits is None:
+        return DEFAULT_LIMITS
+    if not isinstance(limits, Limits):
+        raise TypeError(f"limits must be a Limits, not {type(limits).__name__}")
+    return limits
+
+
+def pack_query(query: Query) -> PackedQuery:
+    problem = query._problem
+    terms = encode_all(flatten(problem.pairs + problem.distinct) + problem.irreducible)
+    counts = len(problem.pairs), len(problem.distinct)
+    options = query._strategy, query._minimal, query._limits
+    return PackedQuery(terms, *counts, sorted(problem.avoid), *options)
+
+
+@deep
+def unpack_query(scope: Scope, packed: PackedQuery) -> Query:
+    terms = scope.unpack(packed.terms)
+    end = 2 * (packed.pairs + packed.distinct)
+    pairs = [(a, b) for a, b in read_groups(scope, paired(terms[:end]))]
+    problem = Problem(pairs[: packed.pairs], terms[end:], pairs[packed.pairs :], set(packed.avoid))
+    return Query(scope, problem, packed.strategy, packed.minimal, packed.limits)
+
+
+def prepare(
+    scope: Scope,
+    problem: str | TermPairs,
+    irreducible: Terms,
+    distinct: TermPairs,
+    avoid: Terms,
+    arrows: tuple[str, ...] = ("=?",),
+) -> Problem:
+    """Read a query's parts together, so that one name is one variable in all of them."""
+    # Iterators are used up here, because what follows may have to run twice.
+    stated = problem if isinstance(problem, str) else _pairs(scope, problem)
+    apart = _pairs(scope, distinct) if distinct else []
+    normal = singles(scope, irreducible) if irreducible else []
+    return _read(scope, stated, apart, normal, names(scope, avoid) if avoid else None, arrows)
+
+
+Group = list[Inner | str]  # terms of one kind, some perhaps still text
+
+
+@deep
+def _read(
+    scope: Scope,
+    stated: str | list[Group],
+    apart: list[Group],
+    normal: list[Group],
+    avoid: set[str] | None,
+    arrows: tuple[str, ...],
+) -> Problem:
+    irreducible: list[Inner] = []
+    if isinstance(stated, str):
+        parsed = scope.notation.problem(stated, arrows, extra=apart + normal)
+        pairs, rest = list(parsed.pairs), parsed.extra
+        irreducible += parsed.irreducible
+    else:
+        groups = read_groups(scope, stated + apart + normal)
+        pairs, rest = [(a, b) for a, b in groups[: len(stated)]], groups[len(stated) :]
+    if not rest:
+        return Problem(pairs, irreducible, None, avoid)
+    irreducible += [group[0] for group in rest[len(apart) :]]
+    return Problem(pairs, irreducible, [(a, b) for a, b in rest[: len(apart)]], avoid)
+
+
+def read_groups(scope: Scope, groups: list[Any]) -> list[list[Inner]]:
+    """The parser is needed only for text, or to report sides of different kinds."""
+    for group in groups:
+        first, last = group[0], group[-1]
+        if isinstance(first, str) or isinstance(last, str):
+            return scope.notation.groups(groups)
+        if first.sort.members is not last.sort.members:
+            return scope.notation.groups(groups)
+    return groups
+
+
+def _pairs(scope: Scope, pairs: TermPairs) -> list[Group]:
+    groups: list[Group] = []
+    for pair in pairs:
+        if isinstance(pair, _TERM_TYPES) or len(pair) != 2:
+            raise TypeError(f"expected a list of (left, right) pairs, but it holds {pair!r}")
+        left, right = pair
+        groups.append(
+            [
+                left if isinstance(left, str) else adopt(scope, left),
+                right if isinstance(right, str) else adopt(scope, right),
+            ]
+        )
+    return groups
+
+
+def singles(scope: Scope, terms: Terms) -> list[Group]:
+    return [[term if isinstance(term, str) else adopt(scope, term)] for term in _several(terms)]
+
+
+def names(scope: Scope, terms: Terms) -> set[str]:
+    """The names of the variables in the terms, or on both sides of a substitution."""
+    found: set[str] = set()
+    inner = []
+    for term in [*terms, *terms.values()] if isinstance(terms, Mapping) else _several(terms):
+        if isinstance(term, Term):
+            inner.append(term._inner)
+        elif isinstance(term, str) and re.fullmatch(r"[^\s(),:]+", term):
+            found.add(term)  # a bare name needs no sort
+        else:
+            inner.append(read(scope, term))
+    return found | {variable.name for variable in variables_of(inner).values()}
+
+
+def _several(terms: Terms) -> Iterable[TermLike]:
+    return [terms] if isinstance(terms, _TERM_TYPES) else terms

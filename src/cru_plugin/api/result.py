@@ -1,0 +1,169 @@
+"""The answers to a query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple, cast, overload
+
+from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs, paired
+from cru_plugin.api.term import LONG, Term, wrap
+from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.errors import Incomplete
+from cru_plugin.terms.term import Term as Inner
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    Answer = TypeVar("Answer", covariant=True, default=Substitution)
+else:
+    from typing import TypeVar
+
+    Answer = TypeVar("Answer", covariant=True)
+
+_SHOWN = 50  # answers in a repr or a notebook's table
+
+
+class Stats(NamedTuple):
+    """What a query cost. `variants` counts those that narrowing made."""
+
+    variants: int
+    seconds: float
+
+
+class Variant(NamedTuple):
+    """The normal form of a term under a substitution."""
+
+    term: Term
+    substitution: Substitution
+
+    def __str__(self) -> str:
+        return f"{self.term} with {self.substitution}"
+
+
+class PackedResult(NamedTuple):
+    """A result without its theory. The terms are each answer's pairs, then any variants' terms."""
+
+    terms: Packed
+    sizes: list[int]
+    of_variants: bool
+    complete: bool
+    minimal: bool
+    stats: Stats
+
+
+class Result(Sequence[Answer]):
+    """A sequence of substitutions, or of variants. They are wrapped only when asked for."""
+
+    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_scope", "_seconds", "_terms")
+
+    def __init__(
+        self,
+        scope: Scope,
+        answers: list[Pairs],
+        terms: list[Inner] | None,
+        complete: bool,
+        minimal: bool,
+        made: int,
+        seconds: float,
+    ) -> None:
+        self._scope = scope
+        self._answers = answers
+        self._terms = terms
+        self._complete = complete
+        self._minimal = minimal
+        self._made = made
+        self._seconds = seconds
+
+    @property
+    def complete(self) -> bool:
+        """Whether every solution is an instance of one of these."""
+        return self._complete
+
+    @property
+    def minimal(self) -> bool:
+        """Whether it is known that no answer is an instance of another."""
+        return self._minimal
+
+    @property
+    def stats(self) -> Stats:
+        return Stats(self._made, self._seconds)
+
+    def __len__(self) -> int:
+        return len(self._answers)
+
+    def __bool__(self) -> bool:
+        if not self._answers and not self._complete:
+            raise Incomplete("no answer was found, but the search was cut off, so one may exist")
+        return bool(self._answers)
+
+    @overload
+    def __getitem__(self, index: int) -> Answer: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Answer, ...]: ...
+    def __getitem__(self, index: int | slice) -> Answer | tuple[Answer, ...]:
+        if isinstance(index, slice):
+            return tuple(self[n] for n in range(len(self))[index])
+        answer: object = from_pairs(self._scope, self._answers[index])
+        if self._terms is not None:
+            answer = Variant(wrap(self._scope, self._terms[index]), cast(Substitution, answer))
+        return cast("Answer", answer)
+
+    def __iter__(self) -> Iterator[Answer]:
+        return map(self.__getitem__, range(len(self._answers)))
+
+    def _content(self) -> tuple[object, ...]:
+        return tuple(self), self._complete, self._minimal
+
+    def __eq__(self, other: object) -> bool:
+        return self._content() == other._content() if isinstance(other, Result) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _summary(self) -> str:
+        noun = "answer" if self._terms is None else "variant"
+        count = f"{len(self):,} {noun}{'' if len(self) == 1 else 's'}"
+        return f"{count}, {'complete' if self._complete else 'incomplete'}"
+
+    def _lines(self) -> list[str]:
+        lines = [describe(answer) for answer in islice(self, _SHOWN)]
+        return lines + ["…"] * (len(self) > _SHOWN)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self._summary()}: [{', '.join(self._lines())}]>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        rows = "".join(
+            f'<tr><th>{n}</th><td style="text-align:left"><code>{escape(line)}</code></td></tr>'
+            for n, line in enumerate(self._lines(), 1)
+        )
+        return f"<table><caption>{self._summary()}</caption>{rows}</table>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpack_result, (self._scope, pack_result(self))
+
+
+def describe(answer: object) -> str:
+    """An answer's text, within a readable length."""
+    if isinstance(answer, Variant):
+        term = answer.term
+        return f"{term if term._inner.size <= LONG else repr(term)} with {brief(answer[1])}"
+    return brief(cast(Substitution, answer))
+
+
+def pack_result(result: Result[Any]) -> PackedResult:
+    terms = [term for answer in result._answers for term in flatten(answer)]
+    sizes = [len(answer) for answer in result._answers]
+    flags = result._terms is not None, result._complete, result._minimal
+    return PackedResult(encode_all(terms + (result._terms or [])), sizes, *flags, result.stats)
+
+
+def unpack_result(scope: Scope, packed: PackedResult) -> Result[Any]:
+    terms = iter(scope.unpack(packed.terms))
+    answers = [paired(list(islice(terms, 2 * size))) for size in packed.sizes]
+    rest = list(terms) if packed.of_variants else None
+    return Result(scope, answers, rest, packed.complete, packed.minimal, *packed.stats)

@@ -1,0 +1,161 @@
+"""Putting queries to the engine, within their limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from time import perf_counter
+from typing import Any
+
+from cru_plugin.api.depth import with_room
+from cru_plugin.api.query import Limits, Query
+from cru_plugin.api.result import Result, Variant
+from cru_plugin.api.scope import Scope
+from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
+from cru_plugin.api.term import variables_of, wrap
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import Incomplete, LimitExceeded
+from cru_plugin.terms.term import Term as Inner
+
+
+def solve(query: Query, matching: bool = False) -> Result:
+    """The common path, spelt out: most queries take the engine only microseconds."""
+    scope = query._scope
+    limits = query._limits
+    context = Context(limits._seconds, limits._variants, limits._cancel)
+    found: list[Pairs] = []
+    search = scope.engine.match if matching else scope.engine.unify
+    try:
+        if limits._cancel is not None or limits._seconds == 0:
+            context.poll()
+        try:
+            minimal = search(
+                query._problem, query._strategy, query._minimal, context, found, limits._unifiers
+            )
+        except RecursionError:
+            found.clear()
+            context = _restarted(context)
+            options = query._strategy, query._minimal, context
+            minimal = with_room(search, query._problem, *options, found, limits._unifiers)
+    except LimitExceeded as error:
+        error.partial = _cut_off(scope, found[: limits._unifiers], None, context)
+        raise
+    seconds = perf_counter() - context.started
+    return Result(scope, found, None, context.complete, minimal, context.variants, seconds)
+
+
+def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
+    context = limits._context()
+    try:
+        if limits._cancel is not None or limits._seconds == 0:
+            context.poll()
+        try:
+            return scope.engine.normalize(term, context)
+        except RecursionError:
+            return with_room(scope.engine.normalize, term, _restarted(context))
+    except LimitExceeded as error:
+        error.partial = _cut_off(scope, [], None, context)
+        raise
+
+
+def variants(
+    scope: Scope, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits
+) -> Result[Variant]:
+    context = limits._context()
+    found: list[tuple[Inner, Pairs]] = []
+    problem = term, irreducible, avoid | _names([term, *irreducible])
+    try:
+        context.poll()
+        try:
+            scope.engine.variants(*problem, context, found)
+        except RecursionError:
+            found.clear()
+            context = _restarted(context)
+            with_room(scope.engine.variants, *problem, context, found)
+    except LimitExceeded as error:
+        error.partial = _cut_off(scope, [v[1] for v in found], [v[0] for v in found], context)
+        raise
+    answers, terms = [v[1] for v in found], [v[0] for v in found]
+    seconds = perf_counter() - context.started
+    return Result(scope, answers, terms, context.complete, True, context.variants, seconds)
+
+
+def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
+    """The answers one by one. `Incomplete` ends a search that was cut off."""
+    scope, bound = query._scope, query._limits._unifiers
+    search = scope.engine.matchers if matching else scope.engine.unifiers
+    stream = _Stream(
+        lambda context: search(query._problem, query._strategy, query._minimal, context),
+        query._limits,
+    )
+    try:
+        while (answer := stream.next()) is not None:
+            if bound is not None and len(stream.found) > bound:
+                raise LimitExceeded(f"the limit of {bound:,} unifiers was reached")
+            yield from_pairs(scope, answer)
+    except LimitExceeded as error:
+        error.partial = _cut_off(scope, stream.found[:bound], None, stream.context)
+        raise
+
+
+def each_variant(
+    scope: Scope, term: Inner, irreducible: list[Inner], limits: Limits
+) -> Iterator[Variant]:
+    """Variants one by one, even where they have no end. A later one may subsume an earlier."""
+    avoid = _names([term, *irreducible])
+    search = scope.engine.iter_variants
+    stream = _Stream(lambda context: search(term, irreducible, avoid, context), limits)
+    while (found := stream.next()) is not None:
+        yield Variant(wrap(scope, found[0]), from_pairs(scope, found[1]))
+
+
+class _Stream:
+    """A lazy search whose clock runs only while it works, and which survives deep terms."""
+
+    def __init__(self, start: Callable[[Context], Iterator[Any]], limits: Limits) -> None:
+        self.start = start
+        self.context = limits._context()
+        self.found: list[Any] = []
+        self._answers: Iterator[Any] | None = None
+        self._needs_room = False
+        self._spent = 0.0
+
+    def next(self) -> Any:
+        """The next answer, or None after the last."""
+        self.context.started = perf_counter() - self._spent
+        self.context.poll()
+        try:
+            answer = with_room(self._advance) if self._needs_room else self._advance()
+        except RecursionError:
+            self._needs_room, self._answers = True, None
+            self.context = _restarted(self.context)
+            answer = with_room(self._advance)
+        self._spent = perf_counter() - self.context.started
+        if answer is not None:
+            self.found.append(answer)
+        elif not self.context.complete:
+            raise Incomplete("the search was cut off, so there may be further answers")
+        return answer
+
+    def _advance(self) -> Any:
+        if self._answers is None:  # a search that starts again finds the same answers first
+            self._answers = islice(self.start(self.context), len(self.found), None)
+        return next(self._answers, None)
+
+
+def _restarted(context: Context) -> Context:
+    """A new context for a second try, on the first one's clock."""
+    again = context.aside()
+    again.max_variants = context.max_variants
+    return again
+
+
+def _cut_off(
+    scope: Scope, answers: list[Pairs], terms: list[Inner] | None, context: Context
+) -> Result[Any]:
+    seconds = perf_counter() - context.started
+    return Result(scope, answers, terms, False, False, context.variants, seconds)
+
+
+def _names(terms: list[Inner]) -> set[str]:
+    return {variable.name for variable in variables_of(terms).values()}

@@ -1,0 +1,172 @@
+"""Substitutions as users see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from cru_plugin.api.depth import deep
+from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.api.term import LONG, Term, Var, adopt, read, wrap, wrap_variable
+from cru_plugin.syntax.order import readable
+from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.errors import SortError
+from cru_plugin.terms.substitution import Bindings, substitute_all
+from cru_plugin.terms.term import Term as Inner
+
+Pairs = list[tuple[Inner, Inner]]
+
+
+class Substitution(Mapping[Var, Term]):
+    """An immutable mapping from variables to terms, also indexed by a variable's name."""
+
+    __slots__ = ("_index", "_pairs", "_scope")
+    _scope: Scope | None  # None where it only maps variables that no theory made
+    _pairs: Pairs
+    _index: Bindings | None
+
+    def __init__(self, mapping: Mapping[Var, Term | str] | None = None) -> None:
+        items = list(dict(mapping or {}).items())
+        for key, value in items:
+            if not isinstance(key, Var) or not isinstance(value, Term | str):
+                raise TypeError(f"a substitution maps a Var to a term, not {key!r} to {value!r}")
+        terms = [term for item in items for term in reversed(item) if isinstance(term, Term)]
+        self._scope = scope = _common_scope(terms)
+        self._index = None
+        self._pairs = []
+        for key, value in items:
+            if scope is not None:
+                inner = adopt(scope, key)
+                self._pairs.append((inner, read(scope, value, inner.sort.kind)))
+            elif isinstance(value, Term):
+                self._pairs.append((key._inner, value._inner))
+            else:
+                raise SortError(f"no theory is at hand to read {value!r}; use Theory.term")
+
+    def _bindings(self) -> Bindings:
+        index = self._index
+        if index is None:
+            index = self._index = {variable.key: value for variable, value in self._pairs}
+        return index
+
+    def __len__(self) -> int:
+        return len(self._pairs)
+
+    def __iter__(self) -> Iterator[Var]:
+        return iter([wrap_variable(self._scope, variable) for variable, _ in self._pairs])
+
+    def __getitem__(self, key: Var | str) -> Term:
+        if isinstance(key, Var):
+            value = self._bindings().get(key._inner.key)
+        else:
+            named = [value for variable, value in self._pairs if key == variable.name]
+            if len(named) > 1:
+                raise KeyError(f"{key} names variables of several sorts; write {key}:Sort")
+            value = named[0] if named else self._bindings().get(key)
+        if value is None:
+            raise KeyError(key)
+        return wrap(self._scope, value)
+
+    def __call__(self, term: Term | str) -> Term:
+        """The term with each variable replaced. It is not normalised."""
+        if isinstance(term, str):
+            term = self._read(term)
+        if isinstance(term, Var):
+            value = self._bindings().get(term._inner.key)
+            return term if value is None else wrap(self._scope, value)
+        scope = self._scope
+        if scope is not None and getattr(term, "_scope", None) is scope:
+            return wrap(scope, apply([term._inner], self._bindings())[0])
+        if not isinstance(term, Term):
+            raise TypeError(f"expected a term or its text, not {type(term).__name__}")
+        used = {variable: self[variable] for variable in term.variables if variable in self}
+        scope = _common_scope([term, *used.values()])
+        assert scope is not None
+        bindings = {}
+        for variable, image in used.items():
+            inner = adopt(scope, variable)
+            bindings[inner.key] = read(scope, image, inner.sort.kind)
+        return wrap(scope, apply([adopt(scope, term)], bindings)[0])
+
+    def _read(self, text: str) -> Term:
+        if self._scope is None:
+            raise SortError(f"no theory is at hand to read {text!r}; use Theory.term")
+        return wrap(self._scope, read(self._scope, text))
+
+    def then(self, other: Substitution) -> Substitution:
+        """This substitution followed by the other: `s.then(o)(t) == o(s(t))`."""
+        scope = self._scope
+        if scope is None or scope is not other._scope:
+            composed = {variable: other(value) for variable, value in self.items()}
+            composed.update((v, value) for v, value in other.items() if v not in self)
+            return Substitution({v: value for v, value in composed.items() if v != value})
+        values = apply([value for _, value in self._pairs], other._bindings())
+        pairs = [(pair[0], value) for pair, value in zip(self._pairs, values, strict=True)]
+        pairs += [pair for pair in other._pairs if pair[0].key not in self._bindings()]
+        return from_pairs(scope, [pair for pair in pairs if pair[0] != pair[1]])
+
+    def __hash__(self) -> int:
+        return hash(frozenset([(variable.hash, value.hash) for variable, value in self._pairs]))
+
+    def __str__(self) -> str:
+        return "{" + ", ".join(f"{name} ↦ {value}" for name, value in spell(self)) + "}"
+
+    def __repr__(self) -> str:
+        return f"<Substitution {brief(self)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._scope is None:
+            return Substitution, (dict(self),)
+        return _revive, (self._scope, encode_all(flatten(self._pairs)))
+
+
+def from_pairs(scope: Scope | None, pairs: Pairs) -> Substitution:
+    substitution = object.__new__(Substitution)
+    substitution._scope = scope
+    substitution._pairs = pairs
+    substitution._index = None
+    return substitution
+
+
+@deep
+def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, str]]:
+    """The texts of each variable and its value, in order of name."""
+    bindings = substitution._bindings()
+    pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in substitution._pairs])]
+    if substitution._scope is None:
+        return [(variable.key, value.key) for variable, value in pairs]
+    return substitution._scope.notation.format_bindings(pairs, implicit=implicit)
+
+
+def brief(substitution: Substitution) -> str:
+    """The text, unless that is too long to read: shared subterms can make it exponential."""
+    size = sum(value.size for _, value in substitution._pairs)
+    return str(substitution) if size <= LONG else f"({size:,} symbols)"
+
+
+def flatten(pairs: Pairs) -> list[Inner]:
+    return [side for pair in pairs for side in pair]
+
+
+def paired(terms: Sequence[Inner]) -> Pairs:
+    return list(zip(terms[::2], terms[1::2], strict=True))
+
+
+apply = deep(substitute_all)
+
+
+def _revive(scope: Scope, packed: Packed) -> Substitution:
+    return from_pairs(scope, paired(scope.unpack(packed)))
+
+
+def _common_scope(terms: list[Term]) -> Scope | None:
+    """The scope of one of the terms that can hold them all."""
+    scopes = list(dict.fromkeys(term._scope for term in terms if term._scope is not None))
+    for scope in scopes[:-1]:
+        try:
+            for term in terms:
+                adopt(scope, term)
+        except SortError:
+            continue
+        return scope
+    return scopes[-1] if scopes else None

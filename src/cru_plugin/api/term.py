@@ -1,0 +1,237 @@
+"""Terms as users see them: thin wrappers, made on demand, over the engine's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from cru_plugin.api.depth import deep, with_room
+from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.syntax.order import readable
+from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.errors import SortError
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
+from cru_plugin.terms.term import Term as Inner
+from cru_plugin.terms.term import equal, literal, make, variable, variables
+
+_new = object.__new__
+LONG = 10_000  # a repr leaves out a term with more symbols than this
+
+
+class Term:
+    """A `Var` or an `App`. Immutable; `==` is equality modulo the axioms."""
+
+    __slots__ = ("_inner", "_scope")
+    _inner: Inner
+    _scope: Scope | None  # None for a `Var` that no theory made
+
+    def __init__(self) -> None:
+        raise TypeError("make a term with Theory.term, Theory.app or Theory.var")
+
+    @property
+    def sort(self) -> str:
+        """The least sort, or the kind, as `[S]`, if the term has none."""
+        return self._inner.sort.name
+
+    @property
+    def args(self) -> tuple[Term, ...]:
+        """The arguments: flattened under an associative operator, with repeats."""
+        return ()
+
+    @property
+    def variables(self) -> tuple[Var, ...]:
+        """The distinct variables, in order of name."""
+        found = readable(list(variables_of([self._inner]).values()))
+        return tuple([wrap_variable(self._scope, inner) for inner in found])
+
+    def __hash__(self) -> int:
+        return self._inner.hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        left, right = self._inner, other._inner
+        if left.hash != right.hash:
+            return False
+        if self._scope is other._scope:
+            return equal(left, right)
+        return _alike(left, right)
+
+    def __str__(self) -> str:
+        return show(self._scope, self._inner) if self._scope else self._inner.key
+
+    def __repr__(self) -> str:
+        size = self._inner.size
+        return f"<{type(self).__name__} {self if size <= LONG else f'of {size:,} symbols'}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._scope is None:
+            return Var, (self._inner.name, self.sort)
+        return _revive, (self._scope, encode_all([self._inner]))
+
+    def __copy__(self) -> Term:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Term:
+        return self
+
+
+class Var(Term):
+    """A variable. Its name and its sort together identify it."""
+
+    __slots__ = ()
+    __match_args__ = ("name", "sort")
+
+    def __init__(self, name: str, sort: str) -> None:
+        self._inner = variable(checked_name(name), Sort(checked_name(sort)))
+        self._scope = None
+
+    @property
+    def name(self) -> str:
+        return self._inner.name
+
+    def __repr__(self) -> str:
+        return f"Var({self.name!r}, {self.sort!r})"
+
+
+class App(Term):
+    """An operator applied to arguments. `Theory.app` makes one."""
+
+    __slots__ = ("_args",)
+    __match_args__ = ("op", "args")
+    _args: tuple[Term, ...] | None
+
+    def __init__(self, op: str, args: Iterable[Term] = ()) -> None:
+        raise TypeError("make an application with Theory.app, which knows the operator's axioms")
+
+    @property
+    def op(self) -> str:
+        """The operator's name as declared, such as `_xor_`."""
+        return self._inner.symbol.name
+
+    @property
+    def args(self) -> tuple[Term, ...]:
+        args = self._args
+        if args is None:
+            scope = self._scope
+            args = self._args = tuple([wrap(scope, arg) for arg in self._inner.args])
+        return args
+
+
+class Literal(App):
+    """A free constant that needs no declaration."""
+
+    __slots__ = ()
+
+    @property
+    def name(self) -> str:
+        return self._inner.name
+
+    @property
+    def op(self) -> str:
+        """`'name':Sort`, so that it passes for no declared constant. `Theory.app` takes it."""
+        return f"'{self.name}':{self.sort}"
+
+
+def wrap(scope: Scope | None, inner: Inner) -> Term:
+    symbol = inner.symbol
+    term: Term
+    if symbol is VARIABLE_SYMBOL:
+        term = _new(Var)
+    else:
+        term = _new(Literal if symbol is LITERAL_SYMBOL else App)
+        term._args = None
+    term._inner = inner
+    term._scope = scope
+    return term
+
+
+def wrap_variable(scope: Scope | None, inner: Inner) -> Var:
+    term = _new(Var)
+    term._inner = inner
+    term._scope = scope
+    return term
+
+
+def adopt(scope: Scope, term: Term) -> Inner:
+    """The term over this scope's signature."""
+    if not isinstance(term, Term):
+        raise TypeError(f"expected a term or its text, not {type(term).__name__}")
+    return term._inner if term._scope is scope else scope.translate([term._inner])[0]
+
+
+def read(scope: Scope, term: Term | str, kind: Sort | None = None, implicit: bool = True) -> Inner:
+    if isinstance(term, str):
+        return _parse(scope, term, kind, implicit)
+    inner = adopt(scope, term)
+    if kind is not None and inner.sort.kind is not kind:
+        raise SortError(f"{term!r} has the sort {term.sort}, which is not in the kind {kind}")
+    return inner
+
+
+@deep
+def _parse(scope: Scope, text: str, kind: Sort | None, implicit: bool) -> Inner:
+    return scope.notation.term(text, kind, implicit=implicit)
+
+
+@deep
+def show(scope: Scope, inner: Inner, implicit: bool = True) -> str:
+    return scope.notation.format(inner, implicit=implicit)
+
+
+def application(scope: Scope, name: str, args: tuple[Term | str, ...], sort: str | None) -> Term:
+    """`Theory.app`, for any arguments."""
+    symbols = scope.signature.named.get(name, [])
+    if not symbols and not args and name.startswith("'") and "':" in name:
+        text, _, of = name[1:].rpartition("':")
+        return wrap(scope, literal(text, scope.sort(of)))
+    count = len(args)
+    symbols = [s for s in symbols if s.arity == count or (s.assoc and count > 2)]
+    inner = []
+    for position, arg in enumerate(args):
+        if isinstance(arg, str):
+            kinds = {symbol.domain[0 if symbol.assoc else position] for symbol in symbols}
+            inner.append(read(scope, arg, kinds.pop() if len(kinds) == 1 else None))
+        else:
+            inner.append(adopt(scope, arg))
+    symbol = scope.operator(name, inner, sort)
+    try:
+        return wrap(scope, make(symbol, inner))
+    except RecursionError:
+        return wrap(scope, with_room(make, symbol, inner))
+
+
+def checked_name(name: str) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a name is a str, not {type(name).__name__}")
+    if not name:
+        raise SortError("a name cannot be empty")
+    return name
+
+
+variables_of = deep(variables)
+
+
+def _revive(scope: Scope, packed: Packed) -> Term:
+    return wrap(scope, scope.unpack(packed)[0])
+
+
+def _alike(left: Inner, right: Inner) -> bool:
+    """Equality of terms over two signatures, which order arguments in the same way."""
+    seen: set[tuple[int, int]] = set()
+    todo = [(left, right)]
+    while todo:
+        a, b = todo.pop()
+        if (id(a), id(b)) not in seen:
+            if _root(a) != _root(b):
+                return False
+            seen.add((id(a), id(b)))
+            todo.extend(zip(a.args, b.args, strict=True))
+    return True
+
+
+def _root(term: Inner) -> tuple[object, ...]:
+    symbol = term.symbol
+    constant = "" if term.args else term.sort.name
+    return term.hash, term.key, symbol.name, symbol.form, len(term.args), constant

@@ -1,0 +1,24 @@
+"""`cru match`."""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from cru_plugin.cli import answers, options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_theory(parser)
+    options.add_solving(parser)
+    parser.add_argument("problem", help="'pattern <=? subject', or several joined by /\\")
+
+
+def run(args: Namespace) -> int:
+    model = options.model_for(args, args.problem)
+    solve = partial(
+        model.theory.match,
+        options.problem_in(model, args.problem, r"<?=\?"),
+        strategy=args.strategy,
+        minimal=args.minimal,
+        limits=options.limits(args),
+    )
+    return answers.solve_and_print(args, model, "Matcher", solve)

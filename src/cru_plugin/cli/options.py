@@ -1,0 +1,95 @@
+"""The options that subcommands share, and the theory and terms that they name."""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from cru_plugin import Limits, Model, ParseError, Term, Theory, TheoryError, load_model
+from cru_plugin.api.composing import builtin_names
+from cru_plugin.api.depth import deep
+from cru_plugin.api.formats import NativeModel
+from cru_plugin.cli import console
+from cru_plugin.strategies.engine import STRATEGIES
+
+
+def add_theory(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--theory",
+        required=True,
+        metavar="NAME[,NAME...]|FILE",
+        help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
+    )
+    parser.add_argument("--module", help="the module of a Maude file (default: the last)")
+
+
+def add_solving(parser: ArgumentParser) -> None:
+    parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+    parser.add_argument("--minimal", action="store_true", help="drop redundant answers")
+    parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="for each query")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+
+
+def limits(args: Namespace) -> Limits:
+    return Limits(seconds=args.timeout)
+
+
+def open_model(theory: str, module: str | None = None) -> Model:
+    """The model that a command line names: built-in theories, or a file."""
+    names = [name.strip() for name in theory.split(",")]
+    if not set(names) <= set(builtin_names()) and (
+        os.path.exists(theory) or "." in theory or os.sep in theory
+    ):
+        return load_model(theory, module)
+    return NativeModel(Theory.builtin(*names))
+
+
+def model_for(args: Namespace, text: str) -> Model:
+    """The model of `--theory`, with the names that the text does not declare as constructors."""
+    model = open_model(args.theory, args.module)
+    if not isinstance(model, NativeModel):
+        return model
+    arities = deep(model.theory._scope.notation.undeclared)(text)
+    if not arities:
+        return model
+    listed = ", ".join(f"{name}/{arity}" for name, arity in arities.items())
+    try:
+        theory = model.theory.with_constructors(**arities)
+    except TheoryError as error:
+        raise TheoryError(f"the theory does not declare {listed}, and {error}") from None
+    console.say(f"note: undeclared names taken as free constructors: {listed}")
+    return NativeModel(theory)
+
+
+def problem_in(model: Model, text: str, arrow: str) -> str | list[tuple[Term, Term]]:
+    """The problem, as `Theory.query` takes it. `arrow` is a regular expression."""
+    if isinstance(model, NativeModel):
+        return text
+    pairs = []
+    for equation in _split(text, r"/\\|∧"):
+        sides = _split(equation, arrow)
+        if len(sides) != 2:
+            column = text.find(equation) + 1
+            raise ParseError("expected two terms with =? between them", 1, column, "", text)
+        pairs.append((model.parse_term(sides[0]), model.parse_term(sides[1])))
+    return pairs
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """Split outside 'quoted names'."""
+    parts, start = [], 0
+    for found in re.finditer(rf"(?<!\w)'[^']*'|({separator})", text):
+        if found[1]:
+            parts.append(text[start : found.start()].strip())
+            start = found.end()
+    return [*parts, text[start:].strip()]

@@ -1,0 +1,22 @@
+"""`cru unify`."""
+
+from argparse import ArgumentParser, Namespace
+
+from cru_plugin.cli import answers, options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_theory(parser)
+    options.add_solving(parser)
+    parser.add_argument("problem", help="'l =? r', or several joined by /\\")
+
+
+def run(args: Namespace) -> int:
+    model = options.model_for(args, args.problem)
+    query = model.theory.query(
+        options.problem_in(model, args.problem, r"=\?"),
+        strategy=args.strategy,
+        minimal=args.minimal,
+        limits=options.limits(args),
+    )
+    return answers.solve_and_print(args, model, "Unifier", lambda: model.theory.solve(query))
