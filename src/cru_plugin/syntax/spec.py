@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cru_plugin.terms.errors import SortError
@@ -77,11 +78,16 @@ class ModuleSpec(NamedTuple):
 
 def encode(term: Term) -> Portable:
     """The term as plain data, with each distinct subterm once."""
+    return encode_all([term])[0]
+
+
+def encode_all(terms: Sequence[Term]) -> tuple[Portable, list[int]]:
+    """One graph for all the terms, and the number of each one's node."""
     heads: dict[Head, int] = {}
     symbols: dict[Symbol, int] = {}
     nodes: dict[tuple[int, ...], int] = {}
     numbers: dict[int, int] = {}
-    todo = [term]
+    todo = list(reversed(terms))
     while todo:
         top = todo[-1]
         waiting = [arg for arg in top.args if id(arg) not in numbers]
@@ -97,11 +103,18 @@ def encode(term: Term) -> Portable:
                 symbols[top.symbol] = head
         node = (head, *[numbers[id(arg)] for arg in top.args])
         numbers[id(top)] = nodes.setdefault(node, len(nodes))
-    return Portable(tuple(heads), tuple(nodes))
+    return Portable(tuple(heads), tuple(nodes)), [numbers[id(term)] for term in terms]
 
 
 def decode(signature: Signature, portable: Portable, *, check_axioms: bool = True) -> Term:
     """The term over `signature`, which must declare its operators alike."""
+    return decode_all(signature, portable, check_axioms=check_axioms)[-1]
+
+
+def decode_all(
+    signature: Signature, portable: Portable, *, check_axioms: bool = True
+) -> list[Term]:
+    """The term at each node."""
     meanings = [_meaning(signature, head, check_axioms) for head in portable.heads]
     terms: list[Term] = []
     for head, *numbers in portable.nodes:
@@ -114,7 +127,7 @@ def decode(signature: Signature, portable: Portable, *, check_axioms: bool = Tru
             sorts = ", ".join(arg.sort.name for arg in args)
             raise SortError(f"{meaning.name} does not take the arguments ({sorts})")
         terms.append(make(meaning, args))
-    return terms[-1]
+    return terms
 
 
 def _head(term: Term) -> Head:

@@ -1,0 +1,69 @@
+"""How each operator is written: its tokens, its precedence and what it gathers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+from cru_plugin.syntax.names import HOLE, pieces, single_token
+from cru_plugin.syntax.spec import OperatorSpec
+from cru_plugin.terms.symbols import Symbol
+
+ANY: Final = 127  # the loosest precedence
+PREFIX_GATHER: Final = 95  # the loosest that an argument of f(...) may have
+_UNARY: Final = 15
+_INFIX: Final = 41
+
+
+class Fixity(NamedTuple):
+    prefix: str  # the name as one token
+    pattern: tuple[str, ...]  # tokens and holes; empty if there is only the prefix form
+    prec: int
+    gather: tuple[int, ...]  # the loosest precedence of each argument
+    iterated: bool
+
+    @property
+    def open_left(self) -> bool:
+        return self.pattern[:1] == (HOLE,)
+
+    @property
+    def open_right(self) -> bool:
+        return self.pattern[-1:] == (HOLE,)
+
+
+def fixity(symbol: Symbol, declarations: Sequence[OperatorSpec]) -> Fixity:
+    """What the declarations say, and Maude's defaults for the rest."""
+    prefix = single_token(symbol.name)
+    iterated = any(op.iterated for op in declarations)
+    pattern = pieces(symbol.name)
+    if len(pattern) < 2 or pattern.count(HOLE) != symbol.arity:
+        return Fixity(prefix, (), 0, (), iterated)
+
+    prec = next((op.prec for op in declarations if op.prec is not None), None)
+    if prec is None:
+        is_open = HOLE in (pattern[0], pattern[-1])
+        prec = 0 if not is_open else _UNARY if symbol.arity == 1 else _INFIX
+    letters = next((op.gather for op in declarations if op.gather), None)
+    bounds = {"e": max(prec - 1, 0), "E": prec, "&": ANY}
+    gather = tuple(bounds[c] for c in letters or _default_gather(symbol, pattern, prec))
+    return Fixity(prefix, pattern, prec, gather, iterated)
+
+
+def _default_gather(symbol: Symbol, pattern: tuple[str, ...], prec: int) -> str:
+    if symbol.arity == 2 and pattern[0] == pattern[-1] == HOLE and prec > 0:
+        if symbol.assoc:
+            return "eE"
+        if symbol.domain == (symbol.kind, symbol.kind):
+            # Where the sorts let it nest on one side only, it groups to that side.
+            left, right = (
+                any(a.result.leq(b.domain[side]) for a in symbol.ranks for b in symbol.ranks)
+                for side in (0, 1)
+            )
+            if left != right:
+                return "Ee" if left else "eE"
+    padded = (HOLE, *pattern, HOLE)
+    return "".join(
+        "E" if HOLE in (padded[i], padded[i + 2]) else "&"
+        for i, piece in enumerate(pattern)
+        if piece == HOLE
+    )

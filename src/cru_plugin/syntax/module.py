@@ -1,0 +1,131 @@
+"""From a module's description to its signature, equations and notation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Final, NamedTuple, TypeVar
+
+from cru_plugin.syntax.fixity import ANY
+from cru_plugin.syntax.names import HOLE, pieces
+from cru_plugin.syntax.notation import Notation
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
+from cru_plugin.terms.errors import SortError, TheoryError
+from cru_plugin.terms.signature import Equation, Signature
+from cru_plugin.terms.term import Term, variable
+
+_SORT_NAME: Final = re.compile(r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?')
+_Placed = TypeVar("_Placed", OperatorSpec, EquationSpec)
+
+
+class Module(NamedTuple):
+    spec: ModuleSpec
+    signature: Signature
+    notation: Notation
+    equations: list[Equation]  # one for each of `spec.equations`
+
+
+def build(spec: ModuleSpec) -> Module:
+    """The module over a signature of its own."""
+    for name in spec.sorts:
+        if not _SORT_NAME.fullmatch(name):
+            raise TheoryError(
+                f"{name!r} cannot name a sort: it must be one word, without brackets, commas, "
+                "colons or quotes"
+            )
+    operators = _distinct(spec.operators)
+    for op in operators:
+        _check_syntax(op)
+    declarations = dict.fromkeys(op.declaration for op in operators)
+    signature = Signature(spec.sorts, spec.subsorts, declarations)
+    try:
+        _set_identities(signature, operators)
+        variables = {name: variable(name, signature.sort(sort)) for name, sort in spec.variables}
+    except SortError as error:
+        raise TheoryError(str(error)) from None
+    notation = Notation(signature, operators, variables)
+    return Module(spec, signature, notation, [equation(notation, eq) for eq in spec.equations])
+
+
+def merge(name: str, specs: Iterable[ModuleSpec]) -> ModuleSpec:
+    """All that the modules declare, each thing once, but not their variables."""
+    specs = list(specs)
+    return ModuleSpec(
+        name,
+        tuple(dict.fromkeys(sort for spec in specs for sort in spec.sorts)),
+        tuple(dict.fromkeys(pair for spec in specs for pair in spec.subsorts)),
+        _distinct(op for spec in specs for op in spec.operators),
+        (),
+        _distinct(eq for spec in specs for eq in spec.equations),
+    )
+
+
+def equation(notation: Notation, spec: EquationSpec) -> Equation:
+    """The equation over the notation's signature, unless it is malformed."""
+    place = f"{spec.place}: " if spec.place else ""
+    try:
+        left, right = (decode(notation.signature, side, check_axioms=False) for side in spec[:2])
+    except SortError as error:
+        raise TheoryError(f"{place}{error}") from None
+
+    def text() -> str:
+        return " = ".join(notation.format(side, implicit=True) for side in (left, right))
+
+    if left.sort.kind is not right.sort.kind:
+        raise TheoryError(f"{place}the sides of `{text()}` are of different kinds")
+    if not spec.nonexec:
+        for head in spec.right.heads:
+            if head.role == "var" and head not in spec.left.heads:
+                raise TheoryError(
+                    f"{place}{head.name} is on the right of `{text()}` but not on the left, so "
+                    "rewriting has no value for it. Bind it on the left, or reverse the equation."
+                )
+        if left.is_variable:
+            raise TheoryError(
+                f"{place}the left side of `{text()}` is a variable, so it would rewrite every "
+                "term without end. Reverse the equation, or mark it `nonexec`."
+            )
+    return Equation(left, right, spec.place)
+
+
+def _distinct(items: Iterable[_Placed]) -> tuple[_Placed, ...]:
+    found: dict[_Placed, _Placed] = {}
+    for item in items:
+        found.setdefault(item._replace(place=""), item)
+    return tuple(found.values())
+
+
+def _refusal(op: OperatorSpec, reason: str) -> TheoryError:
+    return TheoryError(f"{op.place}{': ' if op.place else ''}`{op.declaration}`: {reason}")
+
+
+def _check_syntax(op: OperatorSpec) -> None:
+    pattern = pieces(op.name)
+    if not pattern or pattern == (HOLE,) or any(p.startswith(("---", "***")) for p in pattern):
+        raise _refusal(op, f"{op.name!r} cannot name an operator")
+    if op.prec is not None and not 0 <= op.prec <= ANY:
+        raise _refusal(op, f"a precedence must be from 0 to {ANY}")
+    if op.gather is not None and (len(op.gather) != len(op.domain) or op.gather.strip("eE&")):
+        raise _refusal(op, "gather needs one of e, E and & for each argument")
+    if op.iterated and len(op.domain) != 1:
+        raise _refusal(op, "iter needs an operator of one argument")
+    if op.identity_side not in ("both", "left", "right"):
+        raise _refusal(op, "an identity's side must be both, left or right")
+
+
+def _set_identities(signature: Signature, operators: tuple[OperatorSpec, ...]) -> None:
+    symbols = {d: symbol for symbol, family in signature.declarations.items() for d in family}
+    firsts: dict[int, tuple[OperatorSpec, tuple[Term, str] | None]] = {}
+    for op in operators:
+        symbol = symbols[op.declaration]
+        unit = None
+        if op.identity is not None:
+            side = "both" if op.comm else op.identity_side
+            unit = (decode(signature, op.identity, check_axioms=False), side)
+        if symbol.index not in firsts:
+            firsts[symbol.index] = (op, unit)
+            if unit is not None:
+                signature.set_identity(symbol, unit[0], unit[1] != "right", unit[1] != "left")
+        elif firsts[symbol.index][1] != unit:
+            first = firsts[symbol.index][0]
+            raise _refusal(op, f"its identity differs from that of `{first.declaration}`")

@@ -1,0 +1,68 @@
+"""How the names of operators, variables and literals are spelled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Final
+
+from cru_plugin.syntax.lexer import SPECIALS
+from cru_plugin.terms.term import Term
+
+HOLE: Final = "_"
+
+# What Maude's module BOOL declares, and every module sees there unless it is switched off.
+BOOL_WORDS: Final = frozenset(
+    ["Bool", "true", "false", "and", "or", "not", "implies", "if", "==", "=/="]
+)
+
+_PIECE: Final = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^\s`_()\[\]{},])+|[_()\[\]{},]')
+_UNSAFE: Final = re.compile(r"""[\s()\[\]{},`"\\\x00-\x1f\x7f-\x9f]|^['*-]|[^\x00-\x7f]""")
+_ESCAPE: Final = re.compile(r"\\u([0-9a-f]{4})")
+
+
+def pieces(name: str) -> tuple[str, ...]:
+    """The tokens and holes of an operator's name: `_[_]` has _, [, _ and ]."""
+    return tuple(_PIECE.findall(name))
+
+
+def join_name(words: Iterable[str]) -> str:
+    """The name that these tokens declare. A backquote stays only where it parts two words."""
+    name = ""
+    for piece in pieces(" ".join(words)):
+        if name and name[-1] not in SPECIALS + HOLE and piece not in SPECIALS + HOLE:
+            name += "`"
+        name += piece
+    return name
+
+
+def single_token(name: str) -> str:
+    """An operator's name as one token, for its prefix form."""
+    if name.isidentifier() or '"' in name:
+        return name
+    return "".join(["`" + c if c in SPECIALS else c for c in join_name([name])])
+
+
+def is_literal(spelling: str) -> bool:
+    return len(spelling) > 1 and spelling[0] == spelling[-1] == "'"
+
+
+def spell(leaf: Term) -> str:
+    """The name of a variable or a literal as one token, without its sort."""
+    name = leaf.name
+    if not name.isalnum():
+        name = _UNSAFE.sub(_escape, name)
+    return f"'{name}'" if leaf.is_literal else name
+
+
+def unescape(spelling: str) -> str:
+    if "\\" not in spelling:
+        return spelling
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), spelling)
+
+
+def _escape(match: re.Match[str]) -> str:
+    char = match[0]
+    if not char.isascii() and (char.isprintable() or ord(char) > 0xFFFF):
+        return char
+    return f"\\u{ord(char):04x}"

@@ -1,0 +1,183 @@
+"""Cuts a stream of tokens into modules, their declarations, and commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from cru_plugin.syntax.lexer import NESTING, Token
+
+MODULE_ENDS: Final = {
+    "fmod": "endfm", "mod": "endm", "fth": "endfth", "th": "endth", "smod": "endsm",
+    "sth": "endsth", "omod": "endom", "oth": "endoth", "view": "endv",
+}  # fmt: skip
+IMPORTS: Final = ("protecting", "pr", "including", "inc", "extending", "ex", "generated-by", "gb")
+_LISTS: Final = (*IMPORTS, "sort", "sorts", "subsort", "subsorts", "var", "vars")
+DECLARATIONS: Final = frozenset([
+    *_LISTS, "op", "ops", "eq", "ceq", "cq", "mb", "cmb", "rl", "crl", "msg", "msgs", "class",
+    "subclass", "subclasses", "strat", "strats", "sd", "csd",
+])  # fmt: skip
+# These take the rest of their line, and need no period.
+LOADS: Final = ("load", "sload", "in")
+LINE_COMMANDS: Final = (*LOADS, "quit", "q", "eof", "pwd", "cd", "ls", "ll", "pushd", "popd")
+COMMANDS: Final = frozenset([
+    "select", "set", "reduce", "red", "match", "xmatch", "unify", "irredundant", "irred", "get",
+    "variant", "filtered", "rewrite", "rew", "frewrite", "frew", "erewrite", "erew", "srewrite",
+    "srew", "dsrewrite", "dsrew", "search", "narrow", "vu-narrow", "fvu-narrow", "smt-search",
+    "check", "continue", "cont", "loop", "parse", "show", "do", "trace", "break", "print",
+    "debug", "resume", "abort", "step", "where", "creduce", "cred",
+])  # fmt: skip
+_ENDS: Final = frozenset(MODULE_ENDS.values())
+_IN_MODULE: Final = DECLARATIONS | _ENDS | set(MODULE_ENDS)
+_AT_TOP: Final = COMMANDS | set(MODULE_ENDS)
+
+
+class Statement(NamedTuple):
+    keyword: Token
+    rest: list[Token]  # without the period
+    closed: bool = True  # false if the period is missing
+
+    def check_closed(self) -> None:
+        if not self.closed:
+            last = self.rest[-1] if self.rest else self.keyword
+            raise last.after().error(f"expected ` .` at the end of this `{self.keyword.text}`")
+
+
+class ModuleText(NamedTuple):
+    keyword: Token
+    header: list[Token]  # from the name to `is`
+    body: list[Statement]
+    end: Token | None
+
+
+class Splitter:
+    """Reads no further than it must, so that a command typed at a prompt is answered at once."""
+
+    def __init__(self, tokens: Iterator[Token]) -> None:
+        self._tokens = tokens
+        self._ahead: Token | None = None
+
+    def __iter__(self) -> Iterator[Statement | ModuleText]:
+        while (keyword := self._take()) is not None:
+            if keyword.text in MODULE_ENDS:
+                yield self._module(keyword)
+            elif keyword.text.removesuffix(".") in LINE_COMMANDS or keyword.text in _ENDS:
+                rest = [keyword]
+                while not rest[-1].ends_line and (token := self._take()) is not None:
+                    rest.append(token)
+                yield Statement(keyword, rest[1:])
+            else:
+                yield self._statement(keyword, in_module=False)
+
+    def _peek(self) -> Token | None:
+        if self._ahead is None:
+            self._ahead = next(self._tokens, None)
+        return self._ahead
+
+    def _take(self) -> Token | None:
+        token = self._peek()
+        self._ahead = None
+        return token
+
+    def _module(self, keyword: Token) -> ModuleText:
+        header: list[Token] = []
+        while (token := self._peek()) is not None and not (header and token.text in _IN_MODULE):
+            header.append(token)
+            self._take()
+            if token.text == "is":
+                break
+        body: list[Statement] = []
+        while (token := self._peek()) is not None and token.text not in MODULE_ENDS:
+            self._take()
+            if token.text in _ENDS:
+                return ModuleText(keyword, header, body, token)
+            body.append(self._statement(token, in_module=True))
+        return ModuleText(keyword, header, body, None)
+
+    def _statement(self, keyword: Token, in_module: bool) -> Statement:
+        rest: list[Token] = []
+        depth = 0
+        last = keyword
+        if keyword.text == ".":
+            return Statement(keyword, rest)
+        while (token := self._peek()) is not None:
+            if last.ends_line and token.text in (_ENDS if in_module else ("fmod", "fth")):
+                break
+            self._take()
+            last = token
+            depth += NESTING.get(token.text, 0) if token.text in "()" else 0
+            if token.text[-1] == "." and self._is_end(keyword, token, depth, in_module):
+                if token.text != ".":
+                    rest.append(Token(token.text[:-1], token.line, token.column))
+                return Statement(keyword, rest)
+            rest.append(token)
+        return Statement(keyword, rest, closed=False)
+
+    def _is_end(self, keyword: Token, period: Token, depth: int, in_module: bool) -> bool:
+        """A period may also be an operator, so what follows it decides."""
+        if period.text == "s.t.":
+            return False
+        if in_module and keyword.text in _LISTS:
+            return True
+        if not in_module and period.ends_line and depth <= 0:
+            return True
+        following = self._peek()
+        if following is None:
+            return True
+        starts = following.text in (_IN_MODULE if in_module else _AT_TOP)
+        return starts and (depth <= 0 or period.ends_line)
+
+
+class Cursor:
+    """Reads the tokens of one statement from left to right."""
+
+    def __init__(self, before: Token, tokens: list[Token]) -> None:
+        self._tokens = tokens
+        self._end = (tokens[-1] if tokens else before).after()
+        self._position = 0
+
+    def __bool__(self) -> bool:
+        return self._position < len(self._tokens)
+
+    def peek(self, ahead: int = 0) -> Token:
+        position = self._position + ahead
+        return self._tokens[position] if position < len(self._tokens) else self._end
+
+    def take(self, what: str) -> Token:
+        token = self.peek()
+        if not self:
+            raise token.error(f"expected {what}")
+        self._position += 1
+        return token
+
+    def accept(self, *texts: str) -> bool:
+        found = self.peek().text in texts
+        self._position += found
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            found = f", not `{self.peek().text}`" if self else ""
+            raise self.peek().error(f"expected `{text}`{found}")
+
+    def number(self, what: str) -> int:
+        token = self.take(what)
+        if not (token.text.isascii() and token.text.isdigit() and len(token.text) < 19):
+            raise token.error(f"expected {what}, not `{token.text}`")
+        return int(token.text)
+
+    def until(self, stops: frozenset[str] | tuple[str, ...]) -> list[Token]:
+        """The tokens before the next of `stops` that no bracket encloses."""
+        start, depth = self._position, 0
+        while self and not (depth == 0 and self.peek().text in stops):
+            depth += NESTING.get(self.take("").text, 0)
+        return self._tokens[start : self._position]
+
+    def rest(self) -> list[Token]:
+        return self.until(())
+
+    def finish(self) -> None:
+        if self:
+            raise self.peek().error(
+                f"unexpected `{self.peek().text}`; is a ` .` missing before it?"
+            )
