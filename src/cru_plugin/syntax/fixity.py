@@ -50,20 +50,21 @@ def fixity(symbol: Symbol, declarations: Sequence[OperatorSpec]) -> Fixity:
 
 
 def _default_gather(symbol: Symbol, pattern: tuple[str, ...], prec: int) -> str:
-    if symbol.arity == 2 and pattern[0] == pattern[-1] == HOLE and prec > 0:
-        if symbol.assoc:
-            return "eE"
-        if symbol.domain == (symbol.kind, symbol.kind):
-            # Where the sorts let it nest on one side only, it groups to that side.
-            left, right = (
-                any(a.result.leq(b.domain[side]) for a in symbol.ranks for b in symbol.ranks)
-                for side in (0, 1)
-            )
-            if left != right:
-                return "Ee" if left else "eE"
     padded = (HOLE, *pattern, HOLE)
-    return "".join(
+    letters = list(
         "E" if HOLE in (padded[i], padded[i + 2]) else "&"
         for i, piece in enumerate(pattern)
         if piece == HOLE
     )
+    if pattern[0] == pattern[-1] == HOLE and prec > 0:
+        if symbol.assoc:
+            letters[0] = "e"
+        elif symbol.domain[0] is symbol.domain[-1] is symbol.kind:
+            # Where the sorts let it nest on one side only, it groups to that side.
+            left, right = (
+                any(a.result.leq(b.domain[side]) for a in symbol.ranks for b in symbol.ranks)
+                for side in (0, -1)
+            )
+            if left != right:
+                letters[-1 if left else 0] = "e"
+    return "".join(letters)

@@ -96,7 +96,7 @@ class Notation:
         bare = self._bare([term for pair in pairs for term in pair]) if implicit else set()
         return [
             (
-                self._printer.leaf(variable, variable.key in bare),
+                self._printer.leaf(variable, variable in bare),
                 self._format(value, bare, implicit),
             )
             for variable, value in pairs
@@ -145,20 +145,20 @@ class Notation:
             built[number] = terms
         return found[: len(phrases)] + built
 
-    def _bare(self, terms: list[Term]) -> set[str]:
-        """The keys of the leaves that their names alone would be read as."""
+    def _bare(self, terms: list[Term]) -> set[Term]:
+        """The leaves that their names alone would be read as."""
         vocabulary = self.vocabulary
         leaves = [(spell(leaf), leaf) for leaf in _named_leaves(terms)]
         uses = Counter([name for name, _ in leaves])
         return {
-            leaf.key
+            leaf
             for name, leaf in leaves
             if uses[name] == 1
             and leaf.sort is vocabulary.default_sorts[leaf.sort.kind]
             and vocabulary.is_implicit(name)
         }
 
-    def _format(self, term: Term, bare: Container[str], kind_known: bool) -> str:
+    def _format(self, term: Term, bare: Container[Term], kind_known: bool) -> str:
         printer = self._printer
         for style in (Style.PLAIN, Style.GROUPED):
             text = printer.write(term, style, bare, kind_known)

@@ -82,9 +82,9 @@ class Printer:
         return max(roles.values()) > 1
 
     def write(
-        self, term: Term, style: Style, bare: Container[str] = (), kind_known: bool = False
+        self, term: Term, style: Style, bare: Container[Term] = (), kind_known: bool = False
     ) -> str:
-        """`bare` has the keys of the leaves that need no sort where their kind is known."""
+        """`bare` has the leaves that need no sort where their kind is known."""
         if term.size > MAX_PRINTED:
             raise LimitExceeded(f"the term has more than {MAX_PRINTED:,} symbols to print")
         one_kind = len(self._vocabulary.signature.kinds) == 1
@@ -99,7 +99,7 @@ class Printer:
             if isinstance(item, _Rest):
                 todo += reversed(self._application(item, slot, style))
             elif item.key:
-                out.append(self.leaf(item, item.key in bare and (slot.kind_known or one_kind)))
+                out.append(self.leaf(item, item in bare and (slot.kind_known or one_kind)))
             else:
                 whole = _Rest(item, readable_args(item), 0)
                 todo += reversed(self._application(whole, slot, style))
@@ -136,7 +136,8 @@ class Printer:
         )
         mixfix = bool(form.pattern) and style is not Style.PREFIX and not _is_word(symbol)
         if mixfix:
-            flat = form.open_left and form.open_right and max(form.gather) >= form.prec
+            nests_one_way = min(form.gather, default=0) < form.prec <= max(form.gather, default=0)
+            flat = form.open_left and form.open_right and nests_one_way
         else:
             flat = style is Style.PLAIN
         args: list[Term | _Rest]
