@@ -11,7 +11,7 @@ from cru_plugin.terms.term import Term, variables
 class Problem:
     """Equations to solve, or (pattern, subject) pairs to match, with their side conditions."""
 
-    __slots__ = ("avoid", "distinct", "irreducible", "pairs", "variables")
+    __slots__ = ("avoid", "distinct", "irreducible", "pairs", "sides", "variables")
 
     def __init__(
         self,
@@ -23,7 +23,8 @@ class Problem:
         self.pairs = pairs
         self.irreducible = irreducible or []
         self.distinct = distinct or []
-        self.variables = list(variables([side for pair in pairs for side in pair]).values())
+        self.sides = [side for pair in pairs for side in pair]
+        self.variables = list(variables(self.sides).values())
         # The names that an answer's new variables may not take.
         others = variables(self.irreducible + [side for pair in self.distinct for side in pair])
         self.avoid = {v.name for v in self.variables + list(others.values())} | (avoid or set())

@@ -31,7 +31,7 @@ class Context:
 
     __slots__ = (
         "_fuel", "cancel", "complete", "depth", "fresh_count", "max_variants", "seconds",
-        "started", "steps", "variants",
+        "rewrites", "started", "steps", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -47,6 +47,8 @@ class Context:
         self.variants = 0
         self.complete = True  # false once any search has been cut off
         self.fresh_count = 0
+        self.rewrites = 0  # towards the current normal form
+        self.work = 0  # a measure of effort that is the same on every machine
         self.steps: list[Step] | None = None  # set it to a list to have the steps recorded
         self.depth = 0
         self._fuel = _POLL_EVERY
@@ -55,6 +57,7 @@ class Context:
         """Every loop that is not linear in its input calls this."""
         self._fuel -= work
         if self._fuel < 0:
+            self.work += _POLL_EVERY - self._fuel
             self._fuel = _POLL_EVERY
             self.poll()
 

@@ -185,5 +185,7 @@ def _collapse_flaw(symbol: Symbol) -> str:
             before.append(symbol.join(sort, symbol.identity.sort))
         for other in before:
             if not sort.leq(other):
-                return f"a term of sort {other} can collapse to one of sort {sort}, which is not lower"
+                return (
+                    f"a term of sort {other} can collapse to one of sort {sort}, which is not lower"
+                )
     return ""

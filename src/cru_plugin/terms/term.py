@@ -291,27 +291,29 @@ def _equal_graphs(left: Term, right: Term) -> bool:
     return True
 
 
-def variables(terms: list[Term]) -> dict[str, Term]:
-    """The variables of the terms by key, in a fixed order."""
+def variables(terms: list[Term], mask: int = ALL) -> dict[str, Term]:
+    """The variables of the terms by key, in a fixed order; only those within `mask`."""
     found: dict[str, Term] = {}
-    seen: set[Term] = set()
+    seen: set[Term] | None = None
     for term in terms:
-        if term.mask:
-            _collect(term, found, seen)
+        if term.mask & mask:
+            if seen is None and term.size > SMALL:
+                seen = set()
+            _collect(term, mask, found, seen)
     return found
 
 
-def _collect(term: Term, found: dict[str, Term], seen: set[Term]) -> None:
+def _collect(term: Term, mask: int, found: dict[str, Term], seen: set[Term] | None) -> None:
     if term.symbol is VARIABLE_SYMBOL:
         found[term.key] = term
         return
-    if term.size > SMALL:
+    if term.size > SMALL and seen is not None:
         if term in seen:
             return
         seen.add(term)
     for arg in term.args:
-        if arg.mask:
-            _collect(arg, found, seen)
+        if arg.mask & mask:
+            _collect(arg, mask, found, seen)
 
 
 def subterms(terms: list[Term]) -> list[Term]:

@@ -1,0 +1,236 @@
+"""Equations between sums, in any number of groups: their solution, or what must hold first."""
+
+from __future__ import annotations
+
+from typing import final
+
+from cru_plugin.algebras.elimination import Column, Elimination, Equation
+from cru_plugin.algebras.groups import Group, Vector
+from cru_plugin.axioms.shapes import clash, collapsible, may_fit
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.substitution import Bindings
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL
+from cru_plugin.terms.term import Term, variables
+
+
+@final
+class Obstacle:
+    """Why the sums have no single most general solution. One of its fields is set."""
+
+    def __init__(self) -> None:
+        self.merges: list[tuple[Term, Term]] = []  # every solution makes one of these pairs equal
+        self.unknown: Term | None = None  # this atom may be a sum, so it must be narrowed
+        self.shared: list[Column] = []  # one variable in two groups: it is a sum in at most one
+
+
+@final
+class LinearSystem:
+    """Sums that must be the unit. Their atoms are pure terms.
+
+    `definitions` holds the variables that other holes define; they count as aliens.
+    """
+
+    def __init__(
+        self, definitions: Bindings, atomic: list[tuple[Term, Group]], context: Context
+    ) -> None:
+        self.definitions = definitions
+        self.atomic = atomic  # variables that are taken to hold no sum of that group
+        self.context = context
+        self.elimination = Elimination(context)
+        self._columns: dict[Group, dict[Term, Column]] = {}
+        self._variables: dict[str, list[Column]] = {}
+
+    def add(self, group: Group, vector: Vector) -> None:
+        columns = self._columns.get(group)
+        if columns is None:
+            columns = self._columns[group] = {}
+        row = Equation(group)
+        for atom, times in vector.items():
+            column = columns.get(atom)
+            if column is None:
+                column = columns[atom] = Column(atom, group, self._holds_sums(atom, group))
+                if column.is_variable:
+                    self._variables.setdefault(atom.key, []).append(column)
+            row.entries[column] = times
+            column.rows[row] = None
+        self.elimination.rows.append(row)
+
+    def _holds_sums(self, atom: Term, group: Group) -> bool:
+        return (
+            atom.symbol is VARIABLE_SYMBOL
+            and atom.sort.bit & group.subgroups != 0
+            and atom.key not in self.definitions
+            and not (self.atomic and (atom, group) in self.atomic)
+        )
+
+    def solve(self, spared: list[Term]) -> bool:
+        """Add the solution to the definitions, if it can without the variables of `spared`."""
+        for key in variables(spared):
+            for column in self._variables.get(key, []):
+                column.reluctance += 2
+        several = len(self._columns) > 1
+        for columns in self._columns.values():
+            for column in columns.values():
+                if column.term.mask and (several or not column.is_variable):
+                    self._block(column)
+        self.elimination.run()
+        if self.elimination.rows:
+            return False
+        self.elimination.define(self.definitions)
+        return True
+
+    def _block(self, column: Column) -> None:
+        for key in self._reach(column.term):
+            inners = self._variables.get(key)
+            if inners is not None:
+                for inner in inners:
+                    if inner is not column:
+                        column.inside.append(inner)
+                        inner.blockers += 1
+
+    def _reach(self, term: Term) -> Bindings:
+        """The variables that the term's value depends on, through the definitions."""
+        reached = variables([term])
+        todo = [key for key in reached if key in self.definitions]
+        while todo:
+            self.context.tick()
+            for key, variable in variables([self.definitions[todo.pop()]]).items():
+                if key not in reached:
+                    reached[key] = variable
+                    if key in self.definitions:
+                        todo.append(key)
+        return reached
+
+    def obstacle(self, apart: set[tuple[Term, Term]]) -> Obstacle:
+        """After `solve` has failed. No pair in `apart` is offered; no merge means no solution."""
+        obstacle = Obstacle()
+        rows = self.elimination.rows
+        columns = list({column: None for row in rows for column in row.entries})
+        aliens = [column for column in columns if not column.is_variable]
+        for column in aliens:
+            if self._may_be_sum(column):
+                obstacle.unknown = column.term
+                return obstacle
+
+        best = self._fewest_merges(apart)
+        if best is None and len(aliens) < len(columns):
+            mixed = _mixed_sorts(rows)
+            self.elimination.relaxed = True
+            self.elimination.run()
+            best = self._fewest_merges(apart)
+            if best is None:
+                return self._cycle(columns, aliens, mixed, apart)
+        obstacle.merges = best or []
+        return obstacle
+
+    def _may_be_sum(self, column: Column) -> bool:
+        term = column.term
+        if term.symbol is not VARIABLE_SYMBOL:
+            return collapsible(term)
+        return not term.sort.bit & column.group.atomic and (term, column.group) not in self.atomic
+
+    def _fewest_merges(self, apart: set[tuple[Term, Term]]) -> list[tuple[Term, Term]] | None:
+        """The partners of the most constrained alien among those that no variable can cancel."""
+        best: list[tuple[Term, Term]] | None = None
+        for row in self.elimination.rows:
+            held = [column for column in row.entries if column.is_variable]
+            step = abs(row.entries[held[0]]) if len(held) == 1 else 1
+            for column, times in row.entries.items():
+                if column.is_variable:
+                    continue
+                if held and not times % step and not self._is_outside(column, held):
+                    continue
+                merges = self._partners(row, column, held, apart)
+                if best is None or len(merges) < len(best):
+                    best = merges
+                    if len(best) < 2:
+                        return best
+        return best
+
+    def _is_outside(self, alien: Column, held: list[Column]) -> bool:
+        """Whether the row's variables are all of a sort that leaves the alien out."""
+        sort = held[0].term.sort
+        return (
+            not self.elimination.relaxed
+            and not alien.term.sort.leq(sort)
+            and all([column.term.sort is sort for column in held])
+        )
+
+    def _partners(
+        self, row: Equation, alien: Column, held: list[Column], apart: set[tuple[Term, Term]]
+    ) -> list[tuple[Term, Term]]:
+        self.context.tick(len(row.entries))
+        term = alien.term
+        signed = not held and row.group.inverse is not None
+        gains = row.entries[alien] > 0
+        others = [
+            column.term
+            for column, times in row.entries.items()
+            if column is not alien
+            and not column.is_variable
+            and not (signed and (times > 0) == gains)
+        ]
+        merges = _mergeable(term, [*others, row.group.unit], apart)
+        if held and self._is_outside(alien, held) and may_fit(term, held[0].term.sort):
+            merges.append((term, self.context.fresh(held[0].term.sort)))
+        return merges
+
+    def _cycle(
+        self,
+        columns: list[Column],
+        aliens: list[Column],
+        mixed: Term | None,
+        apart: set[tuple[Term, Term]],
+    ) -> Obstacle:
+        """The sums have solutions, but each puts an alien inside itself.
+
+        In a solution, the largest alien is inside no other, so it must equal another or vanish.
+        That argument needs plain subterms and one sort of variable; anything else is narrowed.
+        """
+        obstacle = Obstacle()
+        for column in columns:
+            twins = [twin for twin in column.inside if twin in columns]
+            if column.is_variable and twins:
+                obstacle.shared = [column, twins[0]]
+                return obstacle
+        for column in aliens:
+            for key, variable in variables([column.term]).items():
+                if key in self.definitions and any(
+                    [inner in self._variables for inner in self._reach(variable)]
+                ):
+                    obstacle.unknown = variable
+                    return obstacle
+        obstacle.unknown = mixed
+        if mixed is None:
+            terms = list({column.term: None for column in aliens})
+            units = list({column.group.unit: None for column in aliens})
+            for i in range(len(terms)):
+                self.context.tick(len(terms))
+                obstacle.merges += _mergeable(terms[i], terms[i + 1 :] + units, apart)
+        return obstacle
+
+
+def _mergeable(
+    term: Term, others: list[Term], apart: set[tuple[Term, Term]]
+) -> list[tuple[Term, Term]]:
+    return [
+        (term, other)
+        for other in others
+        if other.sort.members is term.sort.members
+        and not clash(term, other)
+        and other != term
+        and not (apart and (term, other) in apart)
+    ]
+
+
+def _mixed_sorts(rows: list[Equation]) -> Term | None:
+    """A variable whose sort leaves out some atom of its group, if there is one."""
+    sorts: dict[Group, int] = {}
+    for row in rows:
+        for column in row.entries:
+            sorts[row.group] = sorts.get(row.group, 0) | column.term.sort.bit
+    for row in rows:
+        for column in row.entries:
+            if column.is_variable and sorts[row.group] & ~column.term.sort.below:
+                return column.term
+    return None

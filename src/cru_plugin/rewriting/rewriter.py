@@ -1,0 +1,160 @@
+"""Normal forms."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.axioms.match import Match
+from cru_plugin.axioms.shapes import clash
+from cru_plugin.rewriting.rules import Rule, coherent_rules, roots
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.signature import Equation, Signature
+from cru_plugin.terms.substitution import Bindings, substitute
+from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, make
+
+MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
+
+
+class Evaluator:
+    """Does the work of all the rules on some operators at once."""
+
+    def covers(self, term: Term) -> bool:
+        """Whether it takes this term, whose root is one of its operators."""
+        raise NotImplementedError
+
+    def is_normal(self, term: Term) -> bool:
+        """Whether a term with normal arguments is in normal form."""
+        raise NotImplementedError
+
+    def evaluate(self, term: Term) -> Term:
+        """The normal form of a term with normal arguments."""
+        raise NotImplementedError
+
+
+@final
+class Rewriter:
+    """The rules of one signature, indexed by the number of each root that they can rewrite."""
+
+    def __init__(self, signature: Signature, equations: list[Equation], context: Context) -> None:
+        self.signature = signature
+        self.rules: list[list[Rule]] = [[] for _ in signature.symbols]
+        self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
+        for rule in coherent_rules(equations, context):
+            for symbol in roots(rule.left, signature):
+                self.rules[symbol.index].append(rule)
+        for symbol in signature.symbols:
+            symbol.defined = bool(self.rules[symbol.index])
+
+    def normalize(self, term: Term, context: Context) -> Term:
+        if term.normal:
+            return term
+        context.rewrites = 0
+        return self._normalize(term, context, 0, {} if term.size > SMALL else None)
+
+    def normalize_all(self, terms: list[Term], context: Context) -> list[Term]:
+        context.rewrites = 0
+        done: dict[Term, Term] = {}
+        return [t if t.normal else self._normalize(t, context, 0, done) for t in terms]
+
+    def _normalize(
+        self, term: Term, context: Context, depth: int, done: dict[Term, Term] | None
+    ) -> Term:
+        if depth > MAX_DEPTH:
+            raise _endless(term, f"it went more than {MAX_DEPTH:,} deep")
+        start = term
+        if done is not None and term.size > SMALL:
+            term = done.get(term, term)
+        while not term.normal:
+            context.tick()
+            args: list[Term] | None = None
+            for i in range(len(term.args)):
+                arg = term.args[i]
+                if not arg.normal:
+                    value = self._normalize(arg, context, depth + 1, done)
+                    if value is not arg:
+                        if args is None:
+                            args = list(term.args)
+                        args[i] = value
+            if args is not None:
+                term = make(term.symbol, args)
+                if term.normal:
+                    break
+            result = self._step(term, context) if term.symbol.defined else None
+            if result is None:
+                mark_normal(term)
+            else:
+                term = result
+        if done is not None and start.size > SMALL:
+            done[start] = term
+        return term
+
+    def _step(self, term: Term, context: Context) -> Term | None:
+        """Rewrite at the root, if a rule applies there."""
+        evaluator = self.evaluators[term.symbol.index]
+        if evaluator is not None and evaluator.covers(term):
+            context.tick(len(term.args))
+            return None if evaluator.is_normal(term) else evaluator.evaluate(term)
+        for rule in self.rules[term.symbol.index]:
+            bindings = _match(rule, term, context)
+            if bindings is not None:
+                context.rewrites += 1
+                for value in bindings.values():
+                    context.rewrites += len(value.args) >> 3
+                if context.rewrites > MAX_REWRITES and context.seconds is None:
+                    raise _endless(term, f"it took {MAX_REWRITES:,} steps")
+                return substitute(rule.right, bindings)
+        return None
+
+    def is_reducible(self, term: Term, context: Context) -> bool:
+        if term.normal:
+            return False
+        for arg in term.args:
+            if not arg.normal and self.is_reducible(arg, context):
+                return True
+        if term.symbol.defined:
+            context.tick()
+            evaluator = self.evaluators[term.symbol.index]
+            if evaluator is not None and evaluator.covers(term):
+                if not evaluator.is_normal(term):
+                    return True
+            else:
+                for rule in self.rules[term.symbol.index]:
+                    if _match(rule, term, context) is not None:
+                        return True
+        mark_normal(term)
+        return False
+
+    def any_reducible(self, terms: list[Term], context: Context) -> bool:
+        for term in terms:  # noqa: SIM110 - a generator would cost more than the test
+            if not term.normal and self.is_reducible(term, context):
+                return True
+        return False
+
+    def is_rigid(self, term: Term) -> bool:
+        """Whether no rule applies at the root of any instance whose arguments are normal."""
+        if term.symbol.defined:
+            for rule in self.rules[term.symbol.index]:
+                if not clash(rule.left, term):
+                    return False
+        return True
+
+
+def mark_normal(term: Term) -> None:
+    term.normal = True
+    if not term.mask:
+        term.inert = True
+
+
+def _match(rule: Rule, term: Term, context: Context) -> Bindings | None:
+    if rule.errors_only and not term.sort.is_kind:
+        return None
+    match = Match(context)
+    return match.first() if match.add(rule.left, term) else None
+
+
+def _endless(term: Term, sign: str) -> LimitExceeded:
+    return LimitExceeded(
+        f"rewriting found no normal form: {sign}, last at the operator {term.symbol.name}. "
+        "The equations may not terminate"
+    )

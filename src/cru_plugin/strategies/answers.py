@@ -1,0 +1,54 @@
+"""Giving answers their final form: the query's own variables where possible, then #1, #2, …"""
+
+from __future__ import annotations
+
+from cru_plugin.terms.substitution import Bindings, rebuild, substitute_all
+from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
+from cru_plugin.terms.term import FRESH_MASK, Term, equal, variable, variables
+
+Answer = list[tuple[Term, Term]]  # each variable that is bound, with its value
+
+
+def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term]:
+    """The terms without the engine's fresh variables. They start with the unknowns' images."""
+    marked = [term for term in terms if term.mask & FRESH_MASK]
+    if not marked:
+        return terms
+    renaming: Bindings = {}
+    for i in range(len(unknowns)):
+        image = terms[i]
+        if (
+            image.symbol is VARIABLE_SYMBOL
+            and image.mask & FRESH_MASK
+            and not unknowns[i].mask & FRESH_MASK
+            and image.sort is unknowns[i].sort
+            and image.key not in renaming
+        ):
+            renaming[image.key] = unknowns[i]
+    number = 0
+    for key, found in variables(marked, FRESH_MASK).items():
+        if key not in renaming:
+            number += 1
+            while f"#{number}" in avoid:
+                number += 1
+            renaming[key] = variable(f"#{number}", found.sort)
+    return substitute_all(terms, renaming, FRESH_MASK)
+
+
+def bindings_of(unknowns: list[Term], images: list[Term]) -> Answer:
+    return [
+        (unknowns[i], images[i]) for i in range(len(unknowns)) if not equal(unknowns[i], images[i])
+    ]
+
+
+def freeze(term: Term) -> Term:
+    """A constant that stands for the variable, unlike any literal of a user's."""
+    return Term(LITERAL_SYMBOL, (), term.sort, f"{term.key} ", term.hash ^ 2, 0, 1, 1, True)
+
+
+def thaw(term: Term, done: dict[Term, Term]) -> Term:
+    """Put variables back. `done` starts by mapping each frozen one to the original."""
+    result = done.get(term)
+    if result is None:
+        result = done[term] = rebuild(term, [thaw(arg, done) for arg in term.args])
+    return result

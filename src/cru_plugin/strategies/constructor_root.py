@@ -1,0 +1,220 @@
+"""The constructor-root search. docs/algorithms.md argues that it is complete and that it ends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import final
+
+from cru_plugin.axioms.store import Store
+from cru_plugin.axioms.unify import Solutions
+from cru_plugin.rewriting.holes import Purifier
+from cru_plugin.strategies.expansion import Expansion
+from cru_plugin.strategies.machinery import Machinery
+from cru_plugin.strategies.nodes import Node
+from cru_plugin.strategies.solved_form import SolvedForm
+from cru_plugin.strategies.unifier import Lineage, Source, Unifier
+from cru_plugin.strategies.variant import variant_unifiers
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.substitution import Bindings, Resolver, substitute_all
+from cru_plugin.terms.term import ALL, Term, equal, variables
+
+
+@final
+class _Frame:
+    """The nodes that are still to try on a store, and the solutions of the one in hand."""
+
+    __slots__ = ("depth", "node", "nodes", "solutions", "store")
+
+    def __init__(self, store: Store, nodes: list[Node], depth: int) -> None:
+        self.store = store
+        self.nodes = nodes
+        self.depth = depth
+        self.node: Node | None = None
+        self.solutions: Solutions | None = None
+
+
+@final
+class ConstructorRoot(Source):
+    """Depth first. `direct` turns on the solvers for groups and powers."""
+
+    def __init__(
+        self,
+        machinery: Machinery,
+        sides: list[Term],
+        unknowns: list[Term],
+        constraints: list[Term],
+        direct: bool,
+        context: Context,
+    ) -> None:
+        self.overlaps = False
+        self.machinery = machinery
+        self.rewriter = machinery.rewriter
+        self.unknowns = unknowns
+        self.direct = direct
+        self.context = context
+        self.constraints: list[Term] = []  # their subterms that an instance could make reducible
+        self._families = 0
+        self._remainder: Iterator[list[Term]] | None = None
+
+        purifier = Purifier(self.rewriter, context, direct)
+        for term in constraints:
+            purifier.assume_irreducible(term, self.constraints)
+        equations: list[Term] = []
+        for i in range(len(sides) - 2, -1, -2):
+            if not equal(sides[i], sides[i + 1]):
+                equations.append(purifier.purify(sides[i]))
+                equations.append(purifier.purify(sides[i + 1]))
+        self.known_variables = context.fresh_count
+        root = Node(equations, purifier.holes, self.constraints)
+        self._frames = [_Frame(Store(context), [root], 0)]
+
+    def next(self) -> Unifier | None:
+        frames = self._frames
+        context = self.context
+        while True:
+            if self._remainder is not None:
+                images = next(self._remainder, None)
+                if images is not None:
+                    return Unifier(images)
+                self._remainder = None
+            if not frames:
+                return None
+            frame = frames[-1]
+            context.depth = frame.depth
+            context.tick(4)
+            if frame.solutions is not None:
+                store = frame.solutions.next()
+                if store is None:
+                    frame.solutions = None
+                    continue
+                assert frame.node is not None
+                node = frame.node.case([], frame.node.holes, [])
+            elif frame.nodes:
+                node = frame.nodes.pop()
+                store = frame.store.copy() if frame.nodes else frame.store
+                if context.steps is not None and frame.depth:
+                    context.note("case", list(node.equations))
+                if not store.solve(node.equations):
+                    continue
+                if not store.is_solved():
+                    frame.node = node
+                    frame.solutions = Solutions(store)
+                    continue
+            else:
+                frames.pop()
+                continue
+            unifier = self._visit(node, store, frame.depth)
+            if unifier is not None:
+                return unifier
+
+    def _visit(self, node: Node, store: Store, depth: int) -> Unifier | None:
+        """Give the node's unifier, or push the nodes that follow it."""
+        context = self.context
+        resolver = store.resolver()
+        if node.family < 0:
+            self._families += 1
+            node.family = self._families
+            node.merges = None
+        if not self._is_viable(node, resolver):
+            return None
+        if not node.holes:
+            return self._unifier(node, resolver)
+
+        form = SolvedForm(node, resolver, context)
+        solved = form.eliminate()
+        if solved:
+            final = _with_definitions(store, form.definitions)
+            broken = self._broken_constraint(final)
+            if broken is None:
+                return self._unifier(node, final)
+        if self.direct:
+            solved = form.solve(self.machinery, resolver.resolve_all(self.constraints))
+            if solved:
+                final = _with_definitions(store, form.definitions)
+                broken = self._broken_constraint(final)
+                if broken is None:
+                    return self._unifier(node, final)
+        if solved:
+            # Some instances of this unifier may keep the constraint, and narrowing finds them.
+            assert broken is not None
+            inside = variables([resolver.resolve(broken)]).values()
+            form.culprits = [form.hole_behind(v) for v in inside if v.key in form.definitions]
+
+        nodes = form.nodes
+        if nodes is None:
+            expansion = Expansion(self.machinery, self.direct, node, resolver, context)
+            if form.cases is not None:
+                nodes = expansion.replace(form.culprits[0], form.cases)
+            else:
+                nodes = expansion.expand(form.culprits)
+        if nodes is None:
+            self.overlaps = True
+            self._remainder = self._by_variants(form, resolver)
+        elif nodes:
+            if len(nodes) > 1 and nodes[0].family < 0:
+                self.overlaps = True
+            nodes.reverse()
+            self._frames.append(_Frame(store, nodes, depth + 1))
+        else:
+            context.note("no case", [])
+        return None
+
+    def _is_viable(self, node: Node, resolver: Resolver) -> bool:
+        if node.normal:
+            node.normal = normal = resolver.resolve_all(node.normal)
+            for term in normal:
+                if self.rewriter.is_reducible(term, self.context):
+                    self.context.note("reducible", [term])
+                    return False
+        if node.apart is not None:
+            node.apart = apart = resolver.resolve_all(node.apart)
+            for i in range(0, len(apart), 2):
+                if equal(apart[i], apart[i + 1]):
+                    self.context.note("covered", [apart[i]])
+                    return False
+        return True
+
+    def _broken_constraint(self, final: Resolver) -> Term | None:
+        for constraint in self.constraints:
+            if constraint.mask & final.mask:
+                found = variables([constraint])
+                values = self.rewriter.normalize_all(
+                    final.resolve_all(list(found.values())), self.context
+                )
+                instance = substitute_all([constraint], dict(zip(found, values, strict=True)))
+                if self.rewriter.any_reducible(instance, self.context):
+                    return constraint
+        return None
+
+    def _unifier(self, node: Node, final: Resolver) -> Unifier:
+        images = final.resolve_all(self.unknowns)
+        if self.machinery.has_rules:
+            images = self.rewriter.normalize_all(images, self.context)
+        if self.context.steps is not None:
+            self.context.note(
+                "unifier", [t for p in zip(self.unknowns, images, strict=True) for t in p]
+            )
+        if node.merges is None and node.family:
+            return Unifier(images)
+        return Unifier(images, Lineage(node.family, node.merges or [], final))
+
+    def _by_variants(self, form: SolvedForm, resolver: Resolver) -> Iterator[list[Term]]:
+        """Hand the holes to plain narrowing, which may end where an operator's variants do not."""
+        context = self.context
+        sides = [side for pair in zip(form.values, form.terms, strict=True) for side in pair]
+        context.note("variants", sides)
+        found = variables(sides)
+        images = resolver.resolve_all(self.unknowns)
+        constraints = resolver.resolve_all(self.constraints)
+        templates = self.machinery.templates
+        for values in variant_unifiers(
+            templates, sides, list(found.values()), constraints, True, context
+        ):
+            instance = substitute_all(images, dict(zip(found, values, strict=True)))
+            yield self.rewriter.normalize_all(instance, context)
+
+
+def _with_definitions(store: Store, definitions: Bindings) -> Resolver:
+    bindings = store.bindings.copy()
+    bindings.update(definitions)
+    return Resolver(bindings, ALL)

@@ -1,0 +1,159 @@
+"""Dropping unifiers that are instances of others."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.axioms.instances import Row
+from cru_plugin.rewriting.narrowing import Endless
+from cru_plugin.strategies.answers import Answer, freeze
+from cru_plugin.strategies.constructor_root import ConstructorRoot
+from cru_plugin.strategies.machinery import Machinery
+from cru_plugin.strategies.unifier import Lineage, Source, Unifier
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.substitution import substitute_all
+from cru_plugin.terms.term import FRESH_MASK, Term, equal, variables
+
+# How hard to look for instances.
+CHEAP: Final = 0  # by lineage, and modulo the axioms while the set is small
+AXIOMS: Final = 1  # modulo the axioms, always
+THEORY: Final = 2  # modulo the equations too: the set is minimal
+
+_SMALL_SET: Final = 100
+
+
+@final
+class Candidate:
+    """A unifier, and what comparing it has worked out."""
+
+    __slots__ = ("answer", "frozen", "images", "lineage", "row", "values")
+
+    def __init__(self, unifier: Unifier) -> None:
+        self.images = unifier.images
+        self.lineage = unifier.lineage
+        self.answer: Answer | None = None
+        self.row: Row | None = None
+        self.frozen: list[Term] | None = None
+        self.values: dict[Term, Term] | None = None
+
+
+@final
+class Sieve:
+    __slots__ = ("context", "effort", "is_minimal", "kept", "machinery", "source")
+
+    def __init__(self, machinery: Machinery, source: Source, effort: int, context: Context) -> None:
+        self.machinery = machinery
+        self.source = source
+        self.effort = effort
+        self.context = context
+        self.kept: list[Candidate] = []
+        self.is_minimal = True  # whether every comparison so far was decisive
+
+    def offer(self, unifier: Unifier) -> Candidate | None:
+        """Keep the unifier, in place of its instances, unless it is an instance itself."""
+        candidate = Candidate(unifier)
+        kept = self.kept
+        if kept and (candidate.lineage is not None or self._matches()):
+            self.context.tick(len(kept))
+            for i in range(len(kept) - 1, -1, -1):
+                if self._covers(kept[i], candidate):
+                    return None
+            if self.effort == THEORY and self.machinery.has_rules:
+                for other in kept:
+                    if self._solves_to(other, candidate):
+                        return None
+            self.kept = kept = [other for other in kept if not self._replaces(candidate, other)]
+        elif kept:
+            self.is_minimal = False
+        kept.append(candidate)
+        return candidate
+
+    def _matches(self) -> bool:
+        """Whether to compare modulo the axioms."""
+        if self.effort != CHEAP:
+            return True
+        return len(self.kept) < _SMALL_SET and (
+            self.source.overlaps or not self.machinery.has_rules
+        )
+
+    def _replaces(self, general: Candidate, special: Candidate) -> bool:
+        if self._covers(general, special):
+            return True
+        if self.effort == THEORY:
+            return self.machinery.has_rules and self._solves_to(general, special)
+        if self.is_minimal and (self.machinery.has_rules or not self._matches()):
+            self.is_minimal = self._are_exact(general, special)
+        return False
+
+    def _covers(self, general: Candidate, special: Candidate) -> bool:
+        """Whether a quick test shows one to be an instance of the other."""
+        first = general.lineage
+        second = special.lineage
+        if first is not None and second is not None and first.family == second.family:
+            return self._solves(special, second, first.merges) or (
+                self.effort != CHEAP and _row(general).subsumes(_row(special), self.context)
+            )
+        return self._matches() and _row(general).subsumes(_row(special), self.context)
+
+    def _solves(self, candidate: Candidate, lineage: Lineage, merges: list[Term]) -> bool:
+        for i in range(len(merges) - 2, -1, -2):
+            left = self._value(candidate, lineage, merges[i])
+            if not equal(left, self._value(candidate, lineage, merges[i + 1])):
+                return False
+        return True
+
+    def _value(self, candidate: Candidate, lineage: Lineage, term: Term) -> Term:
+        if candidate.values is None:
+            candidate.values = {}
+        value = candidate.values.get(term)
+        if value is None:
+            value = self.machinery.rewriter.normalize(lineage.resolver.resolve(term), self.context)
+            candidate.values[term] = value
+        return value
+
+    def _are_exact(self, first: Candidate, second: Candidate) -> bool:
+        """Whether lineage alone decides the order of the two."""
+        source = self.source
+        return (
+            isinstance(source, ConstructorRoot)
+            and _is_exact(first.lineage, source.known_variables)
+            and _is_exact(second.lineage, source.known_variables)
+        )
+
+    def _solves_to(self, general: Candidate, special: Candidate) -> bool:
+        """The instance test modulo the equations: unify, with one side's variables frozen."""
+        if self._are_exact(general, special):
+            return False
+        context = self.context
+        if special.frozen is None:
+            constants = {key: freeze(v) for key, v in variables(special.images).items()}
+            special.frozen = substitute_all(special.images, constants)
+        sides = [side for pair in zip(general.images, special.frozen, strict=True) for side in pair]
+        before = (context.complete, context.variants, context.steps)
+        context.complete = True
+        context.steps = None
+        try:
+            if ConstructorRoot(self.machinery, sides, [], [], True, context).next() is not None:
+                return True
+            self.is_minimal = self.is_minimal and context.complete
+        except Endless:
+            self.is_minimal = False
+        finally:
+            context.complete, context.variants, context.steps = before
+        return False
+
+
+def _row(candidate: Candidate) -> Row:
+    if candidate.row is None:
+        candidate.row = Row(candidate.images)
+    return candidate.row
+
+
+def _is_exact(lineage: Lineage | None, known_variables: int) -> bool:
+    """Whether the merges speak only of variables to which every unifier gives a value."""
+    if lineage is None or lineage.family:
+        return False
+    if lineage.is_exact is None:
+        fresh = [v for v in variables(lineage.merges).values() if v.mask & FRESH_MASK]
+        lineage.is_exact = all([int(v.key[1:]) < known_variables for v in fresh])
+    return lineage.is_exact

@@ -1,0 +1,34 @@
+"""The baseline strategy: unify the sides modulo the axioms in each of their variants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cru_plugin.axioms.unify import unify
+from cru_plugin.rewriting.templates import Templates
+from cru_plugin.rewriting.variants import all_variants, narrow
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.term import Term
+
+
+def variant_unifiers(
+    templates: Templates,
+    sides: list[Term],
+    unknowns: list[Term],
+    constraints: list[Term],
+    lazily: bool,
+    context: Context,
+) -> Iterator[list[Term]]:
+    """The images of the unknowns under each unifier. `sides` holds two terms to an equation."""
+    rewriter = templates.rewriter
+    variants = narrow if lazily else all_variants
+    for variant in variants(templates, sides, unknowns, constraints, context):
+        for store in unify(list(variant.terms), context):
+            resolver = store.resolver()
+            images = resolver.resolve_all(variant.images)
+            if rewriter.any_reducible(images, context):
+                continue
+            # Where a side has become reducible, another variant gives the unifier.
+            others = resolver.resolve_all(variant.terms[::2] + variant.constraints)
+            if not rewriter.any_reducible(others, context):
+                yield images
