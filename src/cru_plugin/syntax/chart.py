@@ -21,8 +21,8 @@ Item: TypeAlias = "tuple[Step, Origin, int, Path | None]"
 Origin: TypeAlias = "tuple[list[Item], Reach, int]"
 
 _ANYTHING: Final = -1
-_BASE_WORK: Final = 1_000_000
-_WORK_PER_TOKEN: Final = 100
+_BASE_WORK: Final = 300_000
+_WORK_PER_TOKEN: Final = 40
 
 
 class Stuck(NamedTuple):

@@ -90,8 +90,9 @@ def read_variables(statement: Statement, sorts: Collection[str]) -> list[tuple[T
 
 
 def read_operators(statement: Statement, sorts: Collection[str]) -> list[OperatorText]:
-    keyword, tokens, _ = statement
-    colon = _find_colon(statement)
+    keyword = statement.keyword
+    tokens = [part for token in statement.rest for part in _unglued(token)]
+    colon = _find_colon(keyword, tokens)
     cursor = Cursor(tokens[colon], tokens[colon + 1 :])
     domain = []
     while cursor and cursor.peek().text not in _ARROWS:
@@ -159,15 +160,23 @@ def _sort_or_kind(cursor: Cursor, sorts: Collection[str]) -> str:
     return f"[{','.join(names)}]"
 
 
-def _find_colon(statement: Statement) -> int:
+def _unglued(token: Token) -> list[Token]:
+    """Published models write `op a :-> S`, which can mean only one thing."""
+    if token.text not in (":->", ":~>"):
+        return [token]
+    line, column = token.line, token.column
+    return [Token(":", line, column), Token(token.text[1:], line, column + 1)]
+
+
+def _find_colon(keyword: Token, tokens: list[Token]) -> int:
     """The last colon before the arrow: the name may hold both."""
     colon = 0
-    for position, token in enumerate(statement.rest):
+    for position, token in enumerate(tokens):
         if token.text == ":":
             colon = position
         elif colon and token.text in _ARROWS:
             return colon
-    raise statement.keyword.error(
+    raise keyword.error(
         "expected `op name : Sorts -> Sort`, with spaces around the colon and the arrow"
     )
 

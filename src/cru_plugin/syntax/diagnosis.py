@@ -129,6 +129,8 @@ def ill_kinded(
             ]
             if not options:
                 declared = ", ".join(f"`{signature.declarations[s][0]}`" for s in namesakes)
+                if rule.symbol.name == "_,_" and tokens[args[1][0][2] - 1].text == ",":
+                    declared += _call_hint(vocabulary, tokens, args[1][0][2] - 1)
                 return tokens[start].sort_error(
                     f"{rule.symbol.name} cannot take arguments of the kinds "
                     f"({_short(', '.join(shown))}); there is only {declared}"

@@ -51,6 +51,10 @@ class Library:
         self._importers: dict[str, list[str]] = {}
         self._open: list[str] = []
 
+    def knows(self, name: str) -> bool:
+        """Whether Maude would have such a module, even if we cannot use it."""
+        return name in self._texts or name in self._predefined or name in _BUILT_IN
+
     def define(self, text: ModuleText) -> Token:
         """Add a module, or replace one and so all that import it. Returns its name."""
         if text.keyword.text == "view":

@@ -101,7 +101,8 @@ def _refusal(op: OperatorSpec, reason: str) -> TheoryError:
 
 def _check_syntax(op: OperatorSpec) -> None:
     pattern = pieces(op.name)
-    if not pattern or pattern == (HOLE,) or any(p.startswith(("---", "***")) for p in pattern):
+    unreadable = op.name.count('"') % 2 or any(p.startswith(("---", "***")) for p in pattern)
+    if not pattern or pattern == (HOLE,) or unreadable:
         raise _refusal(op, f"{op.name!r} cannot name an operator")
     if op.prec is not None and not 0 <= op.prec <= ANY:
         raise _refusal(op, f"a precedence must be from 0 to {ANY}")

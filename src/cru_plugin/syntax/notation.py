@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Container, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from cru_plugin.syntax.grammar import BESIDE
@@ -63,20 +64,20 @@ class Notation:
         With no `arrows` there is one term in place of the equations, which goes first in `extra`.
         """
         body, constraints = _cut_constraints(tokenize(text) if isinstance(text, str) else text)
-        # Splitting first keeps each parse small, and prefers our `/\` and `,` to the module's.
-        equations = _phrases(body, arrows, "/\\") if arrows else [Phrase(body)]
-        terms = _phrases(constraints, (), ",") if constraints else []
-        try:
-            found = self._parse(equations + terms, extra, implicit)
-        except (ParseError, SortError):
-            shared = self.vocabulary.tokens
-            if len(equations) > 1 and "/\\" in shared:
-                equations = [Phrase(body, arrows, "/\\")]
-            elif len(terms) < 2 or "," not in shared:
-                raise
-            if len(terms) > 1 and "," in shared:
-                terms = [Phrase(constraints, (), ",")]
-            found = self._parse(equations + terms, extra, implicit)
+        ways = list(
+            product(
+                self._splittings(body, arrows, "/\\") if arrows else [[Phrase(body)]],
+                self._splittings(constraints, (), ",") if constraints else [[]],
+            )
+        )
+        while True:
+            equations, terms = ways.pop(0)
+            try:
+                found = self._parse(equations + terms, extra, implicit)
+                break
+            except (ParseError, SortError):
+                if not ways:
+                    raise
 
         first, second = len(equations), len(equations) + len(terms)
         sides = [term for group in found[:first] for term in group]
@@ -124,6 +125,17 @@ class Notation:
     @cached_property
     def _printer(self) -> Printer:
         return Printer(self.vocabulary)
+
+    def _splittings(
+        self, tokens: list[Token], between: tuple[str, ...], joiner: str
+    ) -> list[list[Phrase]]:
+        """Cut at each `joiner`, which keeps parses small; or not, if the module has one too."""
+        runs = split(tokens, joiner)
+        whole = [Phrase(tokens, between, joiner)]
+        if not all(runs):
+            return [whole]
+        cut = [Phrase(run, between) for run in runs]
+        return [cut, whole] if len(runs) > 1 and joiner in self.vocabulary.tokens else [cut]
 
     def _parse(self, phrases: list[Phrase], groups: Groups, implicit: bool) -> list[list[Term]]:
         written = {
@@ -195,13 +207,6 @@ def _group_phrase(group: Sequence[str | Term]) -> Phrase:
             tokens.append(Token(BESIDE, end.line, end.column))
         tokens += tokenize(item) if isinstance(item, str) else [Given(item)]
     return Phrase(tokens, (BESIDE,) if len(group) > 1 else ())
-
-
-def _phrases(tokens: list[Token], between: tuple[str, ...], joiner: str) -> list[Phrase]:
-    runs = split(tokens, joiner)
-    return (
-        [Phrase(run, between) for run in runs] if all(runs) else [Phrase(tokens, between, joiner)]
-    )
 
 
 def _cut_constraints(tokens: list[Token]) -> tuple[list[Token], list[Token]]:

@@ -18,7 +18,6 @@ from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term
 
 MAX_PRINTED: Final = 10_000_000  # symbols; shared subterms can make a small term's text huge
-_NONE: Final = ANY + 1  # the precedence of a neighbour that is not there
 
 
 class Style(Enum):
@@ -34,8 +33,8 @@ class _Slot(NamedTuple):
 
     kind_known: bool
     bound: int = ANY
-    left: int = _NONE  # the precedence of the operator just before, which could take its start
-    right: int = _NONE
+    left: Symbol | None = None  # the operator just before, which could take its first argument
+    right: Symbol | None = None
     parent: Symbol | None = None
 
 
@@ -74,6 +73,7 @@ class Printer:
             roles.update([form.prefix, *[piece for piece in form.pattern if piece != HOLE]])
             if form.pattern and (
                 HOLE * 2 in name
+                or any(kind is not symbols[0].kind for kind in symbols[0].domain)
                 or (form.open_left and form.gather[0] > form.prec)
                 or (form.open_right and form.gather[-1] > form.prec)
                 or (form.prec == 0 and (form.open_left or form.open_right))
@@ -174,9 +174,9 @@ class Printer:
             return True
         if style is Style.GROUPED:
             return slot.parent is not None or slot.bound < ANY
-        if form.open_left and slot.left <= form.gather[0]:
+        if form.open_left and self._could_take(slot.left, symbol, 0):
             return True
-        if form.open_right and slot.right <= form.gather[-1]:
+        if form.open_right and self._could_take(slot.right, symbol, -1):
             return True
         if not (form.open_left and form.open_right):
             return False
@@ -184,6 +184,14 @@ class Printer:
             return slot.bound == PREFIX_GATHER and "," in form.pattern
         # Maude would write a * (b + c) as a * b + c when they tie, which people misread.
         return slot.parent is not symbol and self._fixities[slot.parent].prec == form.prec
+
+    def _could_take(self, neighbour: Symbol | None, symbol: Symbol, position: int) -> bool:
+        """Whether a term of the neighbour's could be read as that argument of `symbol`."""
+        return (
+            neighbour is not None
+            and neighbour.kind is symbol.domain[position]
+            and self._fixities[neighbour].prec <= self._fixities[symbol].gather[position]
+        )
 
 
 def _is_word(symbol: Symbol) -> bool:
@@ -195,11 +203,11 @@ def _is_word(symbol: Symbol) -> bool:
 def _slots(symbol: Symbol, form: Fixity, outer: _Slot, known: bool, count: int) -> list[_Slot]:
     slots = [_Slot(known, bound, parent=symbol) for bound in form.gather]
     if form.open_left:
-        slots[0] = _Slot(known, form.gather[0], outer.left, form.prec, symbol)
+        slots[0] = _Slot(known, form.gather[0], outer.left, symbol, symbol)
     if form.open_right:
-        slots[-1] = _Slot(known, form.gather[-1], form.prec, outer.right, symbol)
+        slots[-1] = _Slot(known, form.gather[-1], symbol, outer.right, symbol)
     if count > symbol.arity:
-        slots[1:1] = [_Slot(known, min(form.gather), form.prec, form.prec, symbol)] * (count - 2)
+        slots[1:1] = [_Slot(known, min(form.gather), symbol, symbol, symbol)] * (count - 2)
     return slots
 
 

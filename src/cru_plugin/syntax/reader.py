@@ -94,14 +94,15 @@ class Session:
             except CruError as error:
                 yield Failure(error, word in COMMANDS and word not in (*_QUIET, "select", "set"))
 
-    def _select(self, name: Token) -> Module:
+    def _select(self, name: Token) -> None:
         # Even if it is broken: the commands meant for it must not run in an earlier module.
         self._current = name
-        return self._library.get(name)
+        self._library.get(name)
 
     def _find(self, token: Token, named: bool) -> Module:
         if named:
-            return self._select(token)
+            self._current = token if self._library.knows(token.text) else self._current
+            return self._library.get(token)
         if self._current is None:
             raise token.error("no module is defined yet")
         return self._library.get(self._current)
