@@ -120,14 +120,13 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
         context.note("axioms", [left, right])
     if equal(left, right):
         return iter([[]])
-    if right.symbol is VARIABLE_SYMBOL or (collapsible(right) and not collapsible(left)):
+    if right.symbol is VARIABLE_SYMBOL:
+        left, right = right, left
+    if left.symbol is VARIABLE_SYMBOL:
+        return iter(_break_cycle(left, right) if store.occurs(left, right) else [[left, right]])
+    if collapsible(right) and not collapsible(left):
         left, right = right, left
     symbol = left.symbol
-    if symbol is VARIABLE_SYMBOL:
-        cyclic = right.symbol is not VARIABLE_SYMBOL and store.occurs(left, right)
-        return iter(_break_cycle(left, right) if cyclic else [[left, right]])
-    if right.symbol is VARIABLE_SYMBOL:
-        return iter([[left, right]])
     if symbol.form == FREE or (symbol is not right.symbol and not collapsible(left)):
         return iter([[left, right]])  # bindings have made it an equation that needs no choice
     if symbol.form == MULTISET:

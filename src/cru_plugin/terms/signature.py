@@ -35,7 +35,7 @@ class Equation(NamedTuple):
 
 
 class Signature:
-    """Sorts and operators. Give it its identities, then one rewriter: terms cache facts about it."""
+    """Sorts and operators. Give it its identities, then one rewriter, as terms cache facts."""
 
     def __init__(
         self,
