@@ -195,9 +195,8 @@ def checked_limits(limits: Limits | None) -> Limits:
 def pack_query(query: Query) -> PackedQuery:
     problem = query._problem
     terms = encode_all(flatten(problem.pairs + problem.distinct) + problem.irreducible)
-    counts = len(problem.pairs), len(problem.distinct)
-    options = query._strategy, query._minimal, query._limits
-    return PackedQuery(terms, *counts, sorted(problem.avoid), *options)
+    pairs, distinct, avoid = len(problem.pairs), len(problem.distinct), sorted(problem.avoid)
+    return PackedQuery(terms, pairs, distinct, avoid, query.strategy, query.minimal, query.limits)
 
 
 @deep

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, TypeVar, get_origin
+from typing import Any, Literal, TypeVar
 
 from attrs import define
 from cattrs import BaseValidationError, Converter, transform_error
@@ -153,7 +153,9 @@ def _array(wanted: Any) -> Any:
 _converter = Converter(forbid_extra_keys=True, omit_if_default=True)
 for _primitive in (str, int, bool, float):
     _converter.register_structure_hook(_primitive, _exactly)
-_converter.register_structure_hook_factory(lambda t: get_origin(t) in (list, tuple), _array)
+_converter.register_structure_hook_factory(
+    lambda wanted: getattr(wanted, "__origin__", None) in (list, tuple), _array
+)
 
 
 def structure(data: object, shape: type[T]) -> T:

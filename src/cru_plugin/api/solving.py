@@ -12,7 +12,7 @@ from cru_plugin.api.query import Limits, Query
 from cru_plugin.api.result import Result, Variant
 from cru_plugin.api.scope import Scope
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
-from cru_plugin.api.term import variables_of, wrap
+from cru_plugin.api.term import wrap
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import Incomplete, LimitExceeded
 from cru_plugin.terms.term import Term as Inner
@@ -26,8 +26,6 @@ def solve(query: Query, matching: bool = False) -> Result:
     found: list[Pairs] = []
     search = scope.engine.match if matching else scope.engine.unify
     try:
-        if limits._cancel is not None or limits._seconds == 0:
-            context.poll()
         try:
             minimal = search(
                 query._problem, query._strategy, query._minimal, context, found, limits._unifiers
@@ -47,8 +45,6 @@ def solve(query: Query, matching: bool = False) -> Result:
 def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
     context = limits._context()
     try:
-        if limits._cancel is not None or limits._seconds == 0:
-            context.poll()
         try:
             return scope.engine.normalize(term, context)
         except RecursionError:
@@ -63,9 +59,8 @@ def variants(
 ) -> Result[Variant]:
     context = limits._context()
     found: list[tuple[Inner, Pairs]] = []
-    problem = term, irreducible, avoid | _names([term, *irreducible])
+    problem = term, irreducible, avoid
     try:
-        context.poll()
         try:
             scope.engine.variants(*problem, context, found)
         except RecursionError:
@@ -102,9 +97,8 @@ def each_variant(
     scope: Scope, term: Inner, irreducible: list[Inner], limits: Limits
 ) -> Iterator[Variant]:
     """Variants one by one, even where they have no end. A later one may subsume an earlier."""
-    avoid = _names([term, *irreducible])
     search = scope.engine.iter_variants
-    stream = _Stream(lambda context: search(term, irreducible, avoid, context), limits)
+    stream = _Stream(lambda context: search(term, irreducible, set(), context), limits)
     while (found := stream.next()) is not None:
         yield Variant(wrap(scope, found[0]), from_pairs(scope, found[1]))
 
@@ -155,7 +149,3 @@ def _cut_off(
 ) -> Result[Any]:
     seconds = perf_counter() - context.started
     return Result(scope, answers, terms, False, False, context.variants, seconds)
-
-
-def _names(terms: list[Inner]) -> set[str]:
-    return {variable.name for variable in variables_of(terms).values()}

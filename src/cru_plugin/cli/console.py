@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from threading import Event, Thread
 from time import monotonic
 
-from cru_plugin import CruError, Incomplete, LimitExceeded
+from cru_plugin import CruError, Incomplete, LimitExceeded, ParseError
 
 DONE, NO, BAD_INPUT, LIMIT = range(4)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports those signals
@@ -24,7 +24,7 @@ def say(message: str) -> None:
 def report(error: CruError, place: str = "") -> int:
     """Print the error, and return the exit status for it."""
     file = place.split(":")[0]
-    placed = not place or str(error).startswith(f"{file}:") or getattr(error, "line", 0)
+    placed = not place or str(error).startswith(f"{file}:") or isinstance(error, ParseError)
     say(f"error: {error}" if placed else f"error: {place}: {error}")
     return LIMIT if isinstance(error, LimitExceeded | Incomplete) else BAD_INPUT
 
