@@ -1,0 +1,75 @@
+"""Tables, and the plot of every ratio to Maude."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from benchmarks.timing import Timing
+
+
+@dataclass(frozen=True)
+class Settings:
+    seconds: float
+    rounds: int
+    strategies: tuple[str, ...]
+
+
+@dataclass
+class Table:
+    title: str
+    columns: list[str]
+    rows: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    ratios: list[float] = field(default_factory=list)  # Maude's time over ours, for the plot
+
+    def __str__(self) -> str:
+        lines = [self.columns, *self.rows]
+        widths = [max(len(line[i]) for line in lines) for i in range(len(self.columns))]
+        lines.insert(
+            1, [("-" * width)[:-1] + ("-" if i == 0 else ":") for i, width in enumerate(widths)]
+        )
+        body = [
+            "| "
+            + " | ".join(
+                c.rjust(w) if i else c.ljust(w)
+                for i, (c, w) in enumerate(zip(line, widths, strict=True))
+            )
+            + " |"
+            for line in lines
+        ]
+        return "\n".join([f"### {self.title}", "", *body, "", *self.notes, ""])
+
+
+def duration(seconds: float) -> str:
+    for unit, scale in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= scale:
+            return f"{figure(seconds / scale)} {unit}"
+    return f"{figure(seconds * 1e6)} µs"
+
+
+def figure(value: float) -> str:
+    """Three significant digits."""
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 99.95 else f"{value:.3g}"
+
+
+def outcome(timing: Timing) -> str:
+    if timing.answers is None:
+        return "stopped"
+    return f"{timing.answers} in {duration(timing.seconds)}"
+
+
+def plot(tables: list[Table], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    tables = [table for table in reversed(tables) if table.ratios]
+    canvas = Figure(figsize=(8, 1.2 + 0.5 * len(tables)), layout="constrained")
+    axes = canvas.subplots()
+    for row, table in enumerate(tables):
+        spread = [row + (i * 0.618 % 1 - 0.5) * 0.5 for i in range(len(table.ratios))]
+        size = 16 if len(table.ratios) < 100 else 4
+        axes.scatter(table.ratios, spread, s=size, alpha=0.6, color="#1f5fa8", linewidths=0)
+    axes.axvline(1, color="#b03030", linewidth=1)
+    axes.set_xscale("log")
+    axes.set_xlabel("Maude's time over ours: one dot a problem; right of the line, we are faster")
+    axes.set_yticks(range(len(tables)), [table.title for table in tables])
+    axes.grid(axis="x", alpha=0.3)
+    canvas.savefig(path, dpi=130)

@@ -1,0 +1,29 @@
+"""The cost of importing the library and asking a first question."""
+
+import subprocess
+import sys
+from statistics import median
+from time import perf_counter
+
+from benchmarks.report import Settings, Table, duration
+
+_FIRST_QUERY = """
+from cru_plugin import Theory
+theory = Theory.builtin("xor").with_constructors(h=1, pair=2, a=0, b=0)
+print(list(theory.unify("pair(X xor Y, h(Y)) =? pair(a, h(b))")))
+"""
+
+
+def run(settings: Settings) -> Table:
+    bare, first = (
+        median(_seconds(program) for _ in range(3 * settings.rounds))
+        for program in ("pass", _FIRST_QUERY)
+    )
+    row = [duration(bare), duration(first), duration(first - bare)]
+    return Table("Start-up", ["Python alone", "import and a first XOR query", "difference"], [row])
+
+
+def _seconds(program: str) -> float:
+    start = perf_counter()
+    subprocess.run([sys.executable, "-c", program], check=True, stdout=subprocess.DEVNULL)
+    return perf_counter() - start
