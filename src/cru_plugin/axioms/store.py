@@ -106,7 +106,8 @@ class Store:
                     self._postpone(left, right, first_waiting)
             if not solvable:
                 if context.steps is not None:
-                    context.note("clash", [left, right])
+                    sides = [left, right]
+                    context.note("clash", sides + self.resolver().resolve_all(sides))
                 return False
         context.tick(steps)
         return True

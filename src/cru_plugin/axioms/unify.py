@@ -32,6 +32,8 @@ class _Choice:
             equations = self.upcoming
             self.upcoming = next(self.branches, None)
             store = self.store if self.upcoming is None else self.store.copy()
+            if store.context.steps is not None:
+                store.context.note("try", list(equations))
             if store.solve(equations):
                 return store
         return None

@@ -92,8 +92,9 @@ class ConstructorRoot(Source):
             elif frame.nodes:
                 node = frame.nodes.pop()
                 store = frame.store.copy() if frame.nodes else frame.store
-                if context.steps is not None and frame.depth:
-                    context.note("case", list(node.equations))
+                if context.steps is not None:
+                    context.note("holes", [t for h in node.holes for t in (h.value, h.term)])
+                    context.note("case", store.resolver().resolve_all(node.equations))
                 if not store.solve(node.equations):
                     continue
                 if not store.is_solved():
@@ -190,10 +191,6 @@ class ConstructorRoot(Source):
         images = final.resolve_all(self.unknowns)
         if self.machinery.has_rules:
             images = self.rewriter.normalize_all(images, self.context)
-        if self.context.steps is not None:
-            self.context.note(
-                "unifier", [t for p in zip(self.unknowns, images, strict=True) for t in p]
-            )
         if node.merges is None and node.family:
             return Unifier(images)
         return Unifier(images, Lineage(node.family, node.merges or [], final))

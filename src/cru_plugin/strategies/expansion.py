@@ -48,6 +48,9 @@ class Expansion:
         for hole in holes:
             simpler = self._simplify(hole)
             if simpler is not None:
+                if self.context.steps is not None:
+                    sides = self.resolver.resolve_all([simpler.equations[1], hole.term])
+                    self.context.note("rewrite", [*sides, hole.value])
                 return [simpler]
         best: _Narrowable | None = None
         for hole in holes:
@@ -55,7 +58,7 @@ class Expansion:
             power = power_of(self.machinery, term) if self.direct else None
             if power is not None:
                 value = self.resolver.resolve(hole.value)
-                self.context.note("narrow", [value, term])
+                self.context.note("narrow", [value, term, hole.value])
                 cases = power.cases(value, term, self.context)
                 self.context.count_variants(len(cases) - 1)
                 return self.replace(hole, cases)
@@ -135,7 +138,8 @@ class Expansion:
         context = self.context
         hole = option.hole
         if context.steps is not None:
-            context.note("narrow", self.resolver.resolve_all([hole.value, hole.term]))
+            sides = self.resolver.resolve_all([hole.value, hole.term])
+            context.note("narrow", [*sides, hole.value])
         holes = self.node.without(hole) + option.inner
         nodes: list[Node] = []
         for template in option.templates:

@@ -113,6 +113,8 @@ class SolvedForm:
                     holes[i], self.values[i], term.args[power.base], term.args[1 - power.base]
                 )
                 edges.setdefault(power, []).append(edge)
+                if self.context.steps is not None:
+                    self.context.note("group", [self.values[i], term, holes[i].value])
         if self.culprits:
             return False
         for power, own in edges.items():
@@ -140,7 +142,7 @@ class SolvedForm:
             if vector:
                 system.add(group, vector)
             if context.steps is not None:
-                context.note("group", [self.values[i], self.terms[i]])
+                context.note("group", [self.values[i], self.terms[i], node.holes[i].value])
         if system.solve(constraints):
             return True
 

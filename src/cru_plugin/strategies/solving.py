@@ -116,8 +116,11 @@ class Solving:
             unifier = self.source.next()
             if unifier is None:
                 return None
+            if self.context.steps is not None:
+                self.context.note("unifier", unifier.images)
             # The instances of a unifier that makes a pair equal do so too, so none is lost.
             if self.distinct and self._equates(unifier.images):
+                self.context.note("not distinct", [])
                 continue
             candidate = self.sieve.offer(unifier)
             if candidate is not None:
@@ -127,6 +130,8 @@ class Solving:
                     images = [thaw(image, thawing) for image in images]
                 candidate.answer = bindings_of(self.shown, images)
                 return candidate.answer
+            if self.context.steps is not None:
+                self.context.note("redundant", [])
 
     def _equates(self, images: list[Term]) -> bool:
         bindings = {self.unknowns[i].key: images[i] for i in range(len(images))}

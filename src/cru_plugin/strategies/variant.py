@@ -22,13 +22,22 @@ def variant_unifiers(
     """The images of the unknowns under each unifier. `sides` holds two terms to an equation."""
     rewriter = templates.rewriter
     variants = narrow if lazily else all_variants
+    context.note("narrowing", [])
     for variant in variants(templates, sides, unknowns, constraints, context):
+        if context.steps is not None:
+            context.note("variant", variant.terms)
         for store in unify(list(variant.terms), context):
             resolver = store.resolver()
             images = resolver.resolve_all(variant.images)
             if rewriter.any_reducible(images, context):
+                if context.steps is not None:
+                    context.note("reducible", [t for t in images if not t.normal])
                 continue
             # Where a side has become reducible, another variant gives the unifier.
             others = resolver.resolve_all(variant.terms[::2] + variant.constraints)
             if not rewriter.any_reducible(others, context):
                 yield images
+            elif context.steps is not None:
+                context.note("reducible", [t for t in others if not t.normal])
+        if context.steps is not None:
+            context.note("narrowing", [])

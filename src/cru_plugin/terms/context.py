@@ -11,6 +11,7 @@ from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 
+MAX_STEPS: Final = 50_000  # a record this long has been cut off
 _POLL_EVERY: Final = 256
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
 
@@ -85,5 +86,5 @@ class Context:
         return other
 
     def note(self, rule: str, terms: list[Term]) -> None:
-        if self.steps is not None:
+        if self.steps is not None and len(self.steps) < MAX_STEPS:
             self.steps.append(Step(rule, self.depth, terms))
