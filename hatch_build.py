@@ -7,6 +7,7 @@ import sys
 import tempfile
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
+from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
@@ -23,13 +24,13 @@ setup(packages=[], ext_modules=mypycify({arguments!r}, group_name="cru_plugin.co
 
 
 class CompileHook(BuildHookInterface):
-    scratch = None
+    scratch: Path | None = None
 
-    def initialize(self, version, build_data):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable" or os.environ.get("CRU_PLUGIN_PURE") == "1":
             return
         self.scratch = Path(tempfile.mkdtemp(prefix="cru-plugin-"))
-        failure = self.compile()
+        failure = self.compile(self.scratch)
         if failure:
             self.app.display_warning(f"{failure}\nmypyc failed, so this wheel is pure Python.")
             return
@@ -38,24 +39,22 @@ class CompileHook(BuildHookInterface):
                 build_data["force_include"][str(path)] = path.relative_to(self.scratch).as_posix()
         build_data.update(pure_python=False, infer_tag=True)
 
-    def compile(self):
+    def compile(self, scratch: Path) -> str:
         """Build a copy, so that the checkout stays clean. Returns the log if that fails."""
-        package = self.scratch / "cru_plugin"
+        package = scratch / "cru_plugin"
         for layer in LAYERS:
             shutil.copytree(Path(self.root, "src", "cru_plugin", layer), package / layer)
         (package / "__init__.py").touch()
         sources = sorted(
-            path.relative_to(self.scratch).as_posix()
+            path.relative_to(scratch).as_posix()
             for path in package.rglob("*.py")
             if path.name not in INTERPRETED
         )
-        (self.scratch / "setup.py").write_text(SETUP.format(arguments=sources))
+        (scratch / "setup.py").write_text(SETUP.format(arguments=sources))
         command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-        run = subprocess.run(
-            command, cwd=self.scratch, capture_output=True, text=True, errors="replace"
-        )
+        run = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
         return f"{run.stdout}\n{run.stderr}"[-4000:] if run.returncode else ""
 
-    def finalize(self, version, build_data, artifact_path):
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         if self.scratch:
             shutil.rmtree(self.scratch, ignore_errors=True)

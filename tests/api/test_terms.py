@@ -180,3 +180,9 @@ def test_sharing_survives():
     assert pickle.loads(pickle.dumps(term)) == XOR.without_equations().normalize(term) == term
     assert len(to_json(term)) < 2_000
     assert "symbols" in repr(term)
+    with pytest.raises(LimitExceeded, match="bindings have more than"):
+        str(Substitution({Y: term}))
+
+
+def test_a_bare_name_in_text_is_the_bound_variable():
+    assert Substitution({DH.var("E", "Elem"): "F:Elem"})("exp(g, E)") == DH.term("exp(g, F:Elem)")

@@ -9,8 +9,9 @@ from cru_plugin.api.depth import deep
 from cru_plugin.api.scope import Packed, Scope
 from cru_plugin.api.term import LONG, Term, Var, adopt, read, wrap, wrap_variable
 from cru_plugin.syntax.order import readable
+from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.errors import SortError
+from cru_plugin.terms.errors import LimitExceeded, SortError
 from cru_plugin.terms.substitution import Bindings, substitute_all
 from cru_plugin.terms.term import Term as Inner
 
@@ -91,7 +92,10 @@ class Substitution(Mapping[Var, Term]):
     def _read(self, text: str) -> Term:
         if self._scope is None:
             raise SortError(f"no theory is at hand to read {text!r}; use Theory.term")
-        return wrap(self._scope, read(self._scope, text))
+        # Beside the bound variables, so that a bare name means the one of that name.
+        groups: list[list[Inner | str]] = [[text]]
+        groups += [[variable] for variable, _ in self._pairs]
+        return wrap(self._scope, deep(self._scope.notation.groups)(groups)[0][0])
 
     def then(self, other: Substitution) -> Substitution:
         """This substitution followed by the other: `s.then(o)(t) == o(s(t))`."""
@@ -132,6 +136,8 @@ def from_pairs(scope: Scope | None, pairs: Pairs) -> Substitution:
 def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, str]]:
     """The texts of each variable and its value, in order of name."""
     bindings = substitution._bindings()
+    if sum(value.size for value in bindings.values()) > MAX_PRINTED:
+        raise LimitExceeded(f"the bindings have more than {MAX_PRINTED:,} symbols to print")
     pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in substitution._pairs])]
     if substitution._scope is None:
         return [(variable.key, value.key) for variable, value in pairs]
@@ -139,7 +145,7 @@ def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, 
 
 
 def brief(substitution: Substitution) -> str:
-    """The text, unless that is too long to read: shared subterms can make it exponential."""
+    """The text, unless that is too long to read."""
     size = sum(value.size for _, value in substitution._pairs)
     return str(substitution) if size <= LONG else f"({size:,} symbols)"
 
