@@ -12,13 +12,15 @@ from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term, variables
 
+Pair = tuple[Term, Term]
+
 
 @final
 class Obstacle:
     """Why the sums have no single most general solution. One of its fields is set."""
 
     def __init__(self) -> None:
-        self.merges: list[tuple[Term, Term]] = []  # every solution makes one of these pairs equal
+        self.merges: list[Pair] = []  # every solution makes one of these pairs equal
         self.unknown: Term | None = None  # this atom may be a sum, so it must be narrowed
         self.shared: list[Column] = []  # one variable in two groups: it is a sum in at most one
 
@@ -101,7 +103,7 @@ class LinearSystem:
                         todo.append(key)
         return reached
 
-    def obstacle(self, apart: set[tuple[Term, Term]]) -> Obstacle:
+    def obstacle(self, apart: set[Pair]) -> Obstacle:
         """After `solve` has failed. No pair in `apart` is offered; no merge means no solution."""
         obstacle = Obstacle()
         rows = self.elimination.rows
@@ -112,12 +114,12 @@ class LinearSystem:
                 obstacle.unknown = column.term
                 return obstacle
 
-        best = self._fewest_merges(apart)
-        if best is None and len(aliens) < len(columns):
+        best = self._fewest_merges(apart, None)
+        if (best is None or len(best) > 1) and len(aliens) < len(columns):
             mixed = _mixed_sorts(rows)
             self.elimination.relaxed = True
             self.elimination.run()
-            best = self._fewest_merges(apart)
+            best = self._fewest_merges(apart, best)
             if best is None:
                 return self._cycle(columns, aliens, mixed, apart)
         obstacle.merges = best or []
@@ -129,23 +131,56 @@ class LinearSystem:
             return collapsible(term)
         return not term.sort.bit & column.group.atomic and (term, column.group) not in self.atomic
 
-    def _fewest_merges(self, apart: set[tuple[Term, Term]]) -> list[tuple[Term, Term]] | None:
-        """The partners of the most constrained alien among those that no variable can cancel."""
-        best: list[tuple[Term, Term]] | None = None
+    def _fewest_merges(self, apart: set[Pair], best: list[Pair] | None) -> list[Pair] | None:
+        """The shortest list of pairs of which some row needs one to be equal."""
         for row in self.elimination.rows:
             held = [column for column in row.entries if column.is_variable]
             step = abs(row.entries[held[0]]) if len(held) == 1 else 1
             for column, times in row.entries.items():
                 if column.is_variable:
                     continue
-                if held and not times % step and not self._is_outside(column, held):
+                if not held:
+                    merges = self._partners(row, column, True, apart)
+                elif self._is_outside(column, held):
+                    merges = self._partners(row, column, True, apart)
+                    if may_fit(column.term, held[0].term.sort):
+                        merges.append((column.term, self.context.fresh(held[0].term.sort)))
+                elif times % step:
+                    merges = self._partners(row, column, False, apart)
+                else:
                     continue
-                merges = self._partners(row, column, held, apart)
                 if best is None or len(merges) < len(best):
                     best = merges
                     if len(best) < 2:
                         return best
+            if held and not self.elimination.relaxed:
+                enclosing = self._enclosing_merges(row, held, apart)
+                if enclosing is not None and (best is None or len(enclosing) < len(best)):
+                    best = enclosing
         return best
+
+    def _enclosing_merges(
+        self, row: Equation, held: list[Column], apart: set[Pair]
+    ) -> list[Pair] | None:
+        """Take aliens that enclose all the row's variables: no variable cancels the largest."""
+        wanted = {column.term.key for column in held}
+        inside = {c: variables([c.term]) for c in row.entries if c.inside and c.term.args}
+        merges: list[Pair] = []
+        while wanted:
+            widest: Column | None = None
+            most = 0
+            for column, keys in inside.items():
+                count = len(wanted.intersection(keys))
+                if count > most:
+                    widest = column
+                    most = count
+            if widest is None:
+                return None
+            wanted.difference_update(inside[widest])
+            for term, other in self._partners(row, widest, True, apart):
+                if (other, term) not in merges:
+                    merges.append((term, other))
+        return merges
 
     def _is_outside(self, alien: Column, held: list[Column]) -> bool:
         """Whether the row's variables are all of a sort that leaves the alien out."""
@@ -156,31 +191,24 @@ class LinearSystem:
             and all([column.term.sort is sort for column in held])
         )
 
-    def _partners(
-        self, row: Equation, alien: Column, held: list[Column], apart: set[tuple[Term, Term]]
-    ) -> list[tuple[Term, Term]]:
+    def _partners(self, row: Equation, alien: Column, alone: bool, apart: set[Pair]) -> list[Pair]:
+        """What may cancel the alien. It is `alone` if no variable of the row can hold it."""
         self.context.tick(len(row.entries))
-        term = alien.term
-        signed = not held and row.group.inverse is not None
+        signed = alone and row.group.inverse is not None
         gains = row.entries[alien] > 0
         others = [
             column.term
             for column, times in row.entries.items()
-            if column is not alien
-            and not column.is_variable
-            and not (signed and (times > 0) == gains)
+            if not column.is_variable and not (signed and (times > 0) == gains)
         ]
-        merges = _mergeable(term, [*others, row.group.unit], apart)
-        if held and self._is_outside(alien, held) and may_fit(term, held[0].term.sort):
-            merges.append((term, self.context.fresh(held[0].term.sort)))
-        return merges
+        return _mergeable(alien.term, [*others, row.group.unit], apart)
 
     def _cycle(
         self,
         columns: list[Column],
         aliens: list[Column],
         mixed: Term | None,
-        apart: set[tuple[Term, Term]],
+        apart: set[Pair],
     ) -> Obstacle:
         """The sums have solutions, but each puts an alien inside itself.
 
@@ -210,9 +238,7 @@ class LinearSystem:
         return obstacle
 
 
-def _mergeable(
-    term: Term, others: list[Term], apart: set[tuple[Term, Term]]
-) -> list[tuple[Term, Term]]:
+def _mergeable(term: Term, others: list[Term], apart: set[Pair]) -> list[Pair]:
     return [
         (term, other)
         for other in others

@@ -73,8 +73,12 @@ class Store:
         seen: set[tuple[int, int]] | None = None
         steps = 0
         while todo:
-            right = self.walk(todo.pop())
-            left = self.walk(todo.pop())
+            right = todo.pop()
+            left = todo.pop()
+            named = left.symbol is VARIABLE_SYMBOL or right.symbol is VARIABLE_SYMBOL
+            if named:
+                left = self.walk(left)
+                right = self.walk(right)
             if left is right:
                 continue
             steps += 1
@@ -86,7 +90,7 @@ class Store:
             elif not left.mask and not right.mask:
                 solvable = equal(left, right)
             elif symbol is right.symbol and symbol.form == FREE:
-                if steps > _MANY:
+                if steps > _MANY and (named or left.size > SMALL):
                     # Shared subterms would otherwise be decomposed once for each path to them.
                     context.tick()
                     if seen is None:

@@ -7,7 +7,7 @@ from typing import final
 from cru_plugin.rewriting.rewriter import Evaluator, Rewriter
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import rebuild
-from cru_plugin.terms.term import SMALL, Term
+from cru_plugin.terms.term import SMALL, Term, make
 
 
 @final
@@ -75,7 +75,15 @@ class Purifier:
         if evaluator is not None:
             result = self._open(self._purify_atoms(term, evaluator), evaluator)
         else:
-            result = rebuild(term, [self.purify(arg) for arg in term.args])
+            args: list[Term] | None = None
+            for i in range(len(term.args)):
+                arg = term.args[i]
+                pure = arg if arg.inert else self.purify(arg)
+                if pure is not arg:
+                    if args is None:
+                        args = list(term.args)
+                    args[i] = pure
+            result = term if args is None else make(symbol, args)
             if result.symbol is symbol and not result.inert:
                 result = self._close(result)
         if remember:

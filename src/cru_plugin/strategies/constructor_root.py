@@ -11,6 +11,7 @@ from cru_plugin.rewriting.holes import Purifier
 from cru_plugin.strategies.expansion import Expansion
 from cru_plugin.strategies.machinery import Machinery
 from cru_plugin.strategies.nodes import Node
+from cru_plugin.strategies.screen import is_failure_pair
 from cru_plugin.strategies.solved_form import SolvedForm
 from cru_plugin.strategies.unifier import Lineage, Source, Unifier
 from cru_plugin.strategies.variant import variant_unifiers
@@ -55,7 +56,13 @@ class ConstructorRoot(Source):
         self.constraints: list[Term] = []  # their subterms that an instance could make reducible
         self._families = 0
         self._remainder: Iterator[list[Term]] | None = None
+        self._frames: list[_Frame] = []
+        self.known_variables = 0  # how many fresh variables the root has
 
+        if context.steps is None:  # an explanation wants the very subterms that clash
+            for i in range(0, len(sides), 2):
+                if is_failure_pair(sides[i], sides[i + 1], self.rewriter):
+                    return
         purifier = Purifier(self.rewriter, context, direct)
         for term in constraints:
             purifier.assume_irreducible(term, self.constraints)
@@ -66,7 +73,7 @@ class ConstructorRoot(Source):
                 equations.append(purifier.purify(sides[i + 1]))
         self.known_variables = context.fresh_count
         root = Node(equations, purifier.holes, self.constraints)
-        self._frames = [_Frame(Store(context), [root], 0)]
+        self._frames.append(_Frame(Store(context), [root], 0))
 
     def next(self) -> Unifier | None:
         frames = self._frames

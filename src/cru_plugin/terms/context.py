@@ -12,7 +12,7 @@ from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 
 MAX_STEPS: Final = 50_000  # a record this long has been cut off
-_POLL_EVERY: Final = 256
+_POLL_EVERY: Final = 100
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
 
 
