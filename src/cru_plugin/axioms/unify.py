@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from typing import Final, final
 
 from cru_plugin.axioms.instances import most_general
-from cru_plugin.axioms.multisets import multiset_branches
+from cru_plugin.axioms.multisets import is_proper, multiset_branches, system_branches
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.axioms.sorting import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
-from cru_plugin.axioms.words import next_word_equation, word_branches
+from cru_plugin.axioms.words import word_branches, word_operator
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, SEQUENCE, VARIABLE_SYMBOL
+from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term, equal, subterms, variables
 
 _SORTINGS_COMPARED: Final = 200
+_EQUATIONS_JOINED: Final = 8  # how far down the waiting equations to look for a system
 
 
 @final
@@ -112,8 +113,6 @@ def unify(equations: list[Term], context: Context) -> Iterator[Store]:
 
 def _equation_branches(store: Store) -> Iterator[list[Term]]:
     waiting = store.waiting
-    if waiting[-1].symbol.form == SEQUENCE or waiting[-2].symbol.form == SEQUENCE:
-        next_word_equation(store)
     resolver = store.resolver()
     right = resolver.resolve(waiting.pop())
     left = resolver.resolve(waiting.pop())
@@ -122,6 +121,9 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
         context.note("axioms", [left, right])
     if equal(left, right):
         return iter([[]])
+    operator = word_operator(left, right)
+    if operator is not None:
+        return word_branches(operator, left, right, store)
     if right.symbol is VARIABLE_SYMBOL:
         left, right = right, left
     if left.symbol is VARIABLE_SYMBOL:
@@ -132,10 +134,27 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
     if symbol.form == FREE or (symbol is not right.symbol and not collapsible(left)):
         return iter([[left, right]])  # bindings have made it an equation that needs no choice
     if symbol.form == MULTISET:
+        if waiting and is_proper(symbol, left, right):
+            sides = _take_system(store, left, right)
+            if len(sides) > 2:
+                return system_branches(symbol, sides, context)
         return multiset_branches(symbol, left, right, context)
-    if symbol.form == BINARY:
-        return iter(_binary_branches(left, right))
-    return word_branches(symbol, left, right, context)
+    return iter(_binary_branches(left, right))
+
+
+def _take_system(store: Store, left: Term, right: Term) -> list[Term]:
+    """The equation, and those that wait under the same operator and share an argument with it."""
+    waiting = store.waiting
+    resolver = store.resolver()
+    sides = [left, right]
+    shared = {arg for arg in left.args + right.args if arg.mask}
+    for at in range(len(waiting) - 2, max(len(waiting) - 2 - 2 * _EQUATIONS_JOINED, -1), -2):
+        a, b = resolver.resolve_all(waiting[at : at + 2])
+        if is_proper(left.symbol, a, b) and not shared.isdisjoint(a.args + b.args):
+            shared.update([arg for arg in a.args + b.args if arg.mask])
+            sides += [a, b]
+            del waiting[at : at + 2]
+    return sides
 
 
 def _binary_branches(left: Term, right: Term) -> list[list[Term]]:
