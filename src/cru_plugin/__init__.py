@@ -1,6 +1,9 @@
 """Unification modulo XOR, groups, Diffie-Hellman and any theory with finite variants."""
 
+from typing import TYPE_CHECKING
+
 from cru_plugin.api.builder import TheoryBuilder
+from cru_plugin.api.conversion import convert
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
 from cru_plugin.api.formats import Format, Model, formats, load_model
 from cru_plugin.api.json import from_json, to_json
@@ -20,6 +23,19 @@ from cru_plugin.terms.errors import (
     TheoryError,
 )
 
+if TYPE_CHECKING:
+    from cru_plugin.check import Finding, Report, check_theory
+else:
+
+    def __getattr__(name: str) -> object:
+        """The checker is slow to import, so it waits until it is asked for."""
+        if name not in ("Finding", "Report", "check_theory"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from cru_plugin import check
+
+        return getattr(check, name)
+
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -27,6 +43,7 @@ __all__ = [
     "CruError",
     "Decomposition",
     "Equation",
+    "Finding",
     "Format",
     "Incomplete",
     "LimitExceeded",
@@ -37,6 +54,7 @@ __all__ = [
     "OptionError",
     "ParseError",
     "Query",
+    "Report",
     "Result",
     "SortError",
     "Stats",
@@ -47,6 +65,8 @@ __all__ = [
     "TheoryError",
     "Var",
     "Variant",
+    "convert",
+    "check_theory",
     "decode_text",
     "formats",
     "from_json",

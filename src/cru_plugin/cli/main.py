@@ -20,6 +20,8 @@ COMMANDS = {
     "variants": "list the most general variants of a term or a rule",
     "normalize": "rewrite a term to its normal form",
     "run": "run a Maude file",
+    "convert": "write a theory or a term in another format",
+    "check": "say whether a theory is fit for variant unification",
     "theories": "list the built-in theories, or print one",
 }
 

@@ -1,0 +1,108 @@
+"""Runs the checks in order, each on a clock of its own, and words their witnesses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+
+from cru_plugin.api.depth import with_room
+from cru_plugin.api.formats import Model, NativeModel
+from cru_plugin.api.query import Limits
+from cru_plugin.api.term import Term, wrap
+from cru_plugin.api.theory import Theory
+from cru_plugin.check.coherence import check_coherence
+from cru_plugin.check.confluence import check_confluence
+from cru_plugin.check.constructors import check_constructors
+from cru_plugin.check.finite_variants import check_finite_variants
+from cru_plugin.check.report import Finding, Report
+from cru_plugin.check.subject import Outcome, Subject
+from cru_plugin.check.termination import check_termination
+from cru_plugin.check.well_formed import check_well_formed
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import CruError, LimitExceeded
+
+PROPERTIES = (
+    "well-formed",
+    "termination",
+    "confluence",
+    "coherence",
+    "finite-variants",
+    "constructors",
+)
+SECONDS = 10.0
+_AFTER_A_LOOP = 1.0  # seconds for a check that may well run into it
+_LONGEST = 2_000  # symbols in a term that is printed
+
+Progress = Callable[[str], AbstractContextManager[object]]
+
+
+def check_theory(theory: Theory | Model, *, seconds: float | None = SECONDS) -> Report:
+    """Whether the theory is fit for variant unification.
+
+    A property that is not settled within `seconds` is "unknown". Given an adapter's model, the
+    witnesses are in that tool's syntax.
+    """
+    if not isinstance(getattr(theory, "theory", theory), Theory):
+        raise TypeError(f"expected a Theory or a model, not {type(theory).__name__}")
+    model = NativeModel(theory) if isinstance(theory, Theory) else theory
+    return check_model(model, Limits(seconds=seconds).seconds, nullcontext)
+
+
+def refusal(name: str, failure: Finding) -> Report:
+    """The report on a theory that is too malformed for the other checks."""
+    rest = [Finding(each, "unknown", "not checked") for each in PROPERTIES[1:]]
+    return Report(name, (failure, *rest))
+
+
+def check_model(model: Model, seconds: float | None, progress: Progress) -> Report:
+    subject = with_room(Subject, model.theory._scope.spec)
+    found: dict[str, Finding] = {}
+
+    def run(name: str, check: Callable[..., Outcome], *needs: str) -> None:
+        lacking = " and ".join(need for need in needs if found[need].verdict != "holds")
+        if needs:
+            check = partial(check, lacking=lacking.replace("well-formed", "well-formedness"))
+        limit = seconds
+        if "termination" in found and found["termination"].verdict == "fails":
+            limit = _AFTER_A_LOOP if seconds is None else min(seconds, _AFTER_A_LOOP)
+        try:
+            with progress(name):
+                outcome = with_room(check, subject, context=Context(limit))
+        except LimitExceeded as error:
+            outcome = Outcome("unknown", str(error))
+        found[name] = _finding(model, name, outcome)
+
+    run("well-formed", check_well_formed)
+    if subject.signature.flaws():
+        return refusal(model.theory.name, found["well-formed"])
+    run("termination", check_termination)
+    run("confluence", check_confluence, "well-formed", "termination")
+    run("coherence", check_coherence)
+    run("finite-variants", check_finite_variants, "confluence")
+    run("constructors", check_constructors)
+    return Report(model.theory.name, tuple(found.values()))
+
+
+def _finding(model: Model, name: str, outcome: Outcome) -> Finding:
+    scope = model.theory._scope
+    terms: list[Term] = []
+    lines = []
+    for line in outcome.lines:
+        text = ""
+        for piece in line:
+            if not isinstance(piece, str):
+                terms.append(wrap(scope, scope.translate([piece])[0]))
+                piece = _text(model, terms[-1])
+            text += piece
+        lines.append(text)
+    return Finding(name, outcome.verdict, outcome.reason, "\n".join(lines), tuple(terms))
+
+
+def _text(model: Model, term: Term) -> str:
+    if term._inner.size > _LONGEST:
+        return f"<a term of {term._inner.size:,} symbols>"
+    try:
+        return model.format_term(term)
+    except CruError:  # the tool has no spelling for it
+        return str(term)

@@ -1,0 +1,125 @@
+"""Coherence modulo associativity: whether an equation reaches the parts of a longer sum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+
+from cru_plugin.check.steps import instances, reducts, with_collapses
+from cru_plugin.check.subject import Outcome, Subject, counted
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.signature import Equation
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.term import Term, make, variables
+
+_SIMPLIFYING_STEPS = 20
+_LARGEST = 10_000  # symbols in a term that is still searched from
+
+
+def check_coherence(subject: Subject, context: Context) -> Outcome:
+    missing = missing_extensions(subject, context)
+    if missing:
+        lines = [(each.left, " = ", each.right) for each in missing]
+        lack = counted(len(missing), "extension equation")
+        return Outcome("fails", f"the theory is not coherent: it lacks {lack}", lines)
+    if not any(symbol.assoc for symbol in subject.signature.symbols):
+        return Outcome("holds", "no operator is associative")
+    return Outcome("holds", "no equation lacks an extension")
+
+
+def completed(spec: ModuleSpec, context: Context) -> ModuleSpec:
+    """The module with the extensions that it lacks."""
+    added = tuple(
+        EquationSpec(encode(each.left), encode(each.right), variant=True, place=each.place)
+        for each in missing_extensions(Subject(spec), context)
+    )
+    return spec._replace(equations=spec.equations + added)
+
+
+def missing_extensions(subject: Subject, context: Context) -> list[Equation]:
+    """Each `l + Z = r + Z` whose sides the equations do not join, by a step from `l + Z`."""
+    rules = list(subject.equations)
+    wanted = [
+        extension
+        for rule in sorted(rules, key=lambda each: each.left.size)
+        for instance in with_collapses(rule, context)
+        if instance is rule or instance.left.symbol is not rule.left.symbol
+        for extension in _extensions(subject, instance, context)
+    ]
+
+    def add(extension: Equation) -> None:
+        simple = extension._replace(right=_simplified(extension.right, rules, context))
+        left, right = subject.named([simple.left, simple.right])
+        rules.append(Equation(left, right, extension.place))
+        wanted.extend(_extensions(subject, rules[-1], context))
+
+    # First those that nothing rewrites, as the others may join with their help.
+    for extension in list(wanted):
+        if next(reducts(extension.left, rules, context), None) is None:
+            add(extension)
+    for extension in wanted:
+        if not _joins(extension, rules, context):
+            add(extension)
+    return rules[len(subject.equations) :]
+
+
+def _extensions(subject: Subject, rule: Equation, context: Context) -> Iterator[Equation]:
+    symbol = rule.left.symbol
+    if not symbol.assoc:
+        return
+    taken = {each.name for each in variables([rule.left]).values()}
+    for before, after in [(0, 1)] if symbol.comm else [(0, 1), (1, 0), (1, 1)]:
+        for sorts in product(_neighbour_sorts(rule.left), repeat=before + after):
+            added: list[Term] = []
+            for sort in reversed(sorts):
+                added.insert(0, subject.variable(sort, taken | {v.name for v in added}, "Z"))
+            left, right = (make(symbol, [*added[:before], t, *added[before:]]) for t in rule[:2])
+            if rule.left.sort.is_kind or _may_have_sort(left, context):
+                yield Equation(left, right, rule.place)
+
+
+def _neighbour_sorts(left: Term) -> list[Sort]:
+    """The maximal sorts of the rest of a sum: the kind, for an equation stated at the kind."""
+    kind = left.sort.kind
+    mask = kind.bit if left.sort.is_kind else 0
+    for rank in left.symbol.ranks:
+        for sort in (*rank.domain, rank.result):
+            mask |= sort.bit
+    return kind.maximal(mask)
+
+
+def _may_have_sort(term: Term, context: Context) -> bool:
+    return not term.sort.is_kind or any(
+        next(instances(context.fresh(top), term, [term], context), None) for top in term.sort.tops()
+    )
+
+
+def _simplified(term: Term, rules: list[Equation], context: Context) -> Term:
+    """The normal form if it is near, and otherwise the term: the rules may not terminate."""
+    reached = term
+    for _ in range(_SIMPLIFYING_STEPS):
+        further = next(reducts(reached, rules, context), None)
+        if further is None:
+            return reached
+        if further.size > _LARGEST:
+            break
+        reached = further
+    return term
+
+
+def _joins(extension: Equation, rules: list[Equation], context: Context) -> bool:
+    """Whether a reduct of the left side meets the right side, by any choice of steps."""
+    reached: tuple[set[Term], set[Term]] = (set(), {extension.right})
+    queue = [(0, extension.left), (1, extension.right)]
+    for side, term in queue:
+        if term.size > _LARGEST:
+            raise LimitExceeded("the terms that an extension rewrites to keep growing")
+        for reduct in reducts(term, rules, context):
+            if reduct in reached[1 - side]:
+                return True
+            if reduct not in reached[side]:
+                reached[side].add(reduct)
+                queue.append((side, reduct))
+    return False

@@ -1,0 +1,64 @@
+"""Confluence, by critical pairs modulo the axioms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from cru_plugin.check.coherence import missing_extensions
+from cru_plugin.check.steps import instances, positions, renamed, replace
+from cru_plugin.check.subject import Line, Outcome, Subject, cite
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.signature import Equation
+from cru_plugin.terms.term import Term, variables
+
+_WITNESSES_COMPARED = 10
+
+
+def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcome:
+    """`lacking` names what is not proved, of termination and sort-decreasingness."""
+    rewriter = subject.rewriter(context)
+    rules = subject.equations + missing_extensions(subject, context)
+    rules.sort(key=lambda rule: rule.left.size)
+    # Under termination, a pair whose unifier is reducible joins by way of smaller pairs.
+    prune = not lacking and not any(symbol.collapses for symbol in subject.signature.symbols)
+
+    def forks(outer: Equation, inner: Equation, at_root: bool) -> Iterator[list[Term]]:
+        for peak, *sides in _overlaps(outer, inner, at_root, rewriter if prune else None, context):
+            if sides[0] != sides[1]:
+                first, second = rewriter.normalize_all(sides, context)
+                if first != second:
+                    yield [peak, first, second]
+
+    for i, outer in enumerate(rules):
+        for j, inner in enumerate(rules):
+            found = list(islice(forks(outer, inner, j <= i), _WITNESSES_COMPARED))
+            if found:
+                peak, first, second = subject.named(min(found, key=lambda fork: fork[0].size))
+                lines: list[Line] = [
+                    [peak, " rewrites to ", first, " and to ", second],
+                    ["  by ", *cite(outer)],
+                    ["  and ", *cite(inner)] if inner is not outer else ["  in two ways"],
+                ]
+                return Outcome("fails", "a term has two normal forms", lines)
+    if not context.complete:
+        return Outcome("unknown", "associative unification may have missed a critical pair")
+    joined = "every critical pair is joinable"
+    if lacking:
+        return Outcome("unknown", f"{joined}, which proves nothing without {lacking}")
+    return Outcome("holds", joined)
+
+
+def _overlaps(
+    outer: Equation, inner: Equation, at_root: bool, pruner: Rewriter | None, context: Context
+) -> Iterator[list[Term]]:
+    """Each most general term in which the two rules overlap, with the result of each."""
+    inner = renamed(inner, context)
+    unknowns = list(variables([outer.left, inner.left]).values())
+    for path, part in positions(outer.left):
+        if (path or at_root) and part.sort.kind is inner.left.sort.kind:
+            fork = [outer.left, outer.right, replace(outer.left, path, inner.right)]
+            for terms in instances(part, inner.left, fork + unknowns, context):
+                if pruner is None or not pruner.any_reducible(terms[3:], context):
+                    yield terms[:3]

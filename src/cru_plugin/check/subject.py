@@ -1,0 +1,79 @@
+"""The theory under examination, and the form in which each check answers."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from itertools import chain, count
+from typing import NamedTuple
+
+from cru_plugin.check.report import Verdict
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.syntax.module import build
+from cru_plugin.syntax.spec import ModuleSpec
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.signature import Equation
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.substitution import substitute_all
+from cru_plugin.terms.term import FRESH_MASK, Term, variable, variables
+
+Line = Sequence[str | Term]
+
+
+class Outcome(NamedTuple):
+    verdict: Verdict
+    reason: str
+    lines: Sequence[Line] = ()
+
+
+class Subject:
+    """A theory over a signature of its own, so that only its equations rewrite it.
+
+    The engine would put an evaluator in the place of a group's equations.
+    """
+
+    def __init__(self, spec: ModuleSpec) -> None:
+        module = build(spec)
+        self.spec = spec
+        self.signature = module.signature
+        stated = zip(spec.equations, module.equations, strict=True)
+        self.equations = [equation for how, equation in stated if not how.nonexec]
+        self._declared = module.notation.variables
+        self._rewriter: Rewriter | None = None
+
+    def rewriter(self, context: Context) -> Rewriter:
+        if self._rewriter is None:
+            self._rewriter = Rewriter(self.signature, self.equations, context)
+        return self._rewriter
+
+    def variable(self, sort: Sort, taken: Container[str], first: str = "") -> Term:
+        """A variable that reads well: `first`, or else a declared one, if possible."""
+        declared = [name for name, known in self._declared.items() if known.sort is sort]
+        names = chain(first, declared, "XYZUVW", (f"X{n}" for n in count(1)))
+        usable = (
+            name
+            for name in names
+            if name not in taken
+            and name not in self.signature.named
+            and (name in declared or name not in self._declared)
+        )
+        return variable(next(usable), sort)
+
+    def named(self, terms: list[Term]) -> list[Term]:
+        """The terms with readable names for the engine's variables."""
+        found = variables(terms)
+        taken = {each.name for each in found.values() if not each.mask & FRESH_MASK}
+        renaming = {}
+        for key, each in found.items():
+            if each.mask & FRESH_MASK:
+                renaming[key] = self.variable(each.sort, taken)
+                taken.add(renaming[key].name)
+        return substitute_all(terms, renaming)
+
+
+def cite(equation: Equation) -> Line:
+    """The equation, and its place if it has one."""
+    return [equation.left, " = ", equation.right, f"   ({equation.place})" * bool(equation.place)]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
