@@ -8,7 +8,7 @@ from cru_plugin.axioms.instances import Antichain, Row
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.terms.context import Context
+from cru_plugin.terms.context import NO_BOUND, Context, OutOfWork
 from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term, subterms
@@ -44,7 +44,7 @@ class Patience:
         self.work = work
 
 
-UNBOUNDED: Final = Patience(1 << 50, 1 << 50, 1 << 60)
+UNBOUNDED: Final = Patience(NO_BOUND, NO_BOUND, NO_BOUND)
 
 
 class Endless(LimitExceeded):
@@ -85,9 +85,15 @@ class Narrowing:
         """Replace the frontier with the next layer, which is empty at the end."""
         first = len(self.nodes)
         self.layers += 1
-        for node in self.frontier:
-            if not node.folded:
-                self._narrow(node)
+        self.context.max_work = self._work + self.patience.work
+        try:
+            for node in self.frontier:
+                if not node.folded:
+                    self._narrow(node)
+        except OutOfWork:
+            raise self._endless() from None
+        finally:
+            self.context.max_work = NO_BOUND
         self.frontier = [node for node in self.nodes[first:] if not node.folded]
         if self.frontier and self.layers > self.patience.layers:
             raise self._endless()
@@ -104,13 +110,13 @@ class Narrowing:
         children.sort(key=_weight)  # small ones first, as they tend to be the general ones
         for child in children:
             self._offer(child)
-            self._check_patience()
+            if len(self.nodes) > self.patience.variants:
+                raise self._endless()
 
     def _step(self, node: Variant, left: Term, term: Term, children: list[Variant]) -> None:
         context = self.context
         rewriter = self.rewriter
         for store in unify([left, term], context):
-            self._check_patience()
             resolver = store.resolver()
             images = resolver.resolve_all(node.images)
             if rewriter.any_reducible(images, context):
@@ -132,11 +138,6 @@ class Narrowing:
         self.nodes.append(node)
         if node.parent is not None:
             self.context.count_variants(1)
-
-    def _check_patience(self) -> None:
-        patience = self.patience
-        if len(self.nodes) > patience.variants or self.context.work - self._work > patience.work:
-            raise self._endless()
 
     def _endless(self) -> Endless:
         names = sorted({t.symbol.name for t in subterms(self.nodes[-1].terms) if t.symbol.defined})

@@ -12,7 +12,7 @@ from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, make, variables
 
-_PATIENCE: Final = Patience(layers=12, variants=1_000, work=20_000_000)
+_PATIENCE: Final = Patience(layers=12, variants=1_000, work=1_500_000)
 
 
 @final

@@ -16,7 +16,7 @@ from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make, subterms, variables
 
-_PATIENCE: Final = Patience(layers=60, variants=1_000, work=3_000_000)
+_PATIENCE: Final = Patience(layers=60, variants=1_000, work=1_500_000)
 
 
 def narrow(

@@ -12,8 +12,13 @@ from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 
 MAX_STEPS: Final = 50_000  # a record this long has been cut off
+NO_BOUND: Final = 1 << 60
 _POLL_EVERY: Final = 100
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
+
+
+class OutOfWork(Exception):
+    """For whoever set `Context.max_work` to catch."""
 
 
 @final
@@ -31,8 +36,8 @@ class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "cancel", "complete", "depth", "fresh_count", "max_variants", "seconds",
-        "rewrites", "started", "steps", "variants", "work",
+        "_fuel", "cancel", "complete", "depth", "fresh_count", "max_variants", "max_work",
+        "rewrites", "seconds", "started", "steps", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -50,6 +55,7 @@ class Context:
         self.fresh_count = 0
         self.rewrites = 0  # towards the current normal form
         self.work = 0  # a measure of effort that is the same on every machine
+        self.max_work = NO_BOUND
         self.steps: list[Step] | None = None  # set it to a list to have the steps recorded
         self.depth = 0
         self._fuel = _POLL_EVERY
@@ -61,6 +67,8 @@ class Context:
             self.work += _POLL_EVERY - self._fuel
             self._fuel = _POLL_EVERY
             self.poll()
+            if self.work > self.max_work:
+                raise OutOfWork
 
     def poll(self) -> None:
         clock.poll(self.started, self.seconds, self.cancel)
