@@ -26,7 +26,7 @@ MAX_IMPORT_DEPTH: Final = 100
 
 # Importing these does no harm until one of their operators is used.
 _TRUTH: Final = ("BOOL", "TRUTH-VALUE", "TRUTH", "BOOL-OPS", "EXT-BOOL")
-_BUILT_IN: Final = frozenset([
+MAUDE_MODULES: Final = frozenset([
     *_TRUTH, "NAT", "INT", "RAT", "FLOAT", "STRING", "QID", "QID-LIST", "QID-SET", "NAT-LIST",
     "CONVERSION", "RANDOM", "COUNTER", "BOUND", "LIST", "SET", "MAP", "ARRAY", "TRIV",
     "CONFIGURATION", "LOOP-MODE", "META-TERM", "META-MODULE", "META-LEVEL", "LEXICAL",
@@ -53,7 +53,7 @@ class Library:
 
     def knows(self, name: str) -> bool:
         """Whether Maude would have such a module, even if we cannot use it."""
-        return name in self._texts or name in self._predefined or name in _BUILT_IN
+        return name in self._texts or name in self._predefined or name in MAUDE_MODULES
 
     def define(self, text: ModuleText) -> Token:
         """Add a module, or replace one and so all that import it. Returns its name."""
@@ -94,7 +94,7 @@ class Library:
         if name in self._predefined:
             module = self._built[name] = build(self._predefined[name])
             return module
-        if name in _BUILT_IN:
+        if name in MAUDE_MODULES:
             raise token.error(f"Maude's built-in module {name} is not supported")
         raise token.error(f"there is no module {name}{suggestion(name, self._texts)}")
 

@@ -1,0 +1,133 @@
+"""Writing a theory, or a term over it, in another tool's format. See docs/converting.md."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Collection, Sequence
+
+from cru_plugin.api import spelling
+from cru_plugin.api.depth import deep
+from cru_plugin.api.formats import Model, NativeModel, formats, load_model
+from cru_plugin.api.json import to_json
+from cru_plugin.api.scope import hint
+from cru_plugin.api.term import App, Term, Var, wrap
+from cru_plugin.api.theory import Theory, from_spec
+from cru_plugin.syntax.library import MAUDE_MODULES
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
+from cru_plugin.terms.errors import CruError, OptionError, TheoryError
+
+BUILTIN_UNIFY = "builtin-unify"
+
+
+def targets() -> list[str]:
+    """The formats that can be written: the library's own, and those of the installed adapters."""
+    return sorted({"maude", "json", *formats()})
+
+
+def convert(
+    source: Theory | Model | str | os.PathLike[str],
+    to: str,
+    *,
+    term: Term | str | None = None,
+    lossy: bool = False,
+    reserved: Collection[str] = (),
+) -> str:
+    """The theory of a file or a model in the format `to`; or else `term`, as that text spells it.
+
+    The text of a term is in the source's syntax. What the target cannot hold is a `TheoryError`,
+    or with `lossy` a warning. `reserved` has names to avoid in Maude's notation, for adapters
+    whose formats are built on it.
+    """
+    if to not in ("maude", "json") and to not in formats():
+        known = targets()
+        advice = hint(to, known) or f"; there are {', '.join(known)}"
+        raise OptionError(f"no format is called {to!r}{advice}")
+    model = _model(source)
+    theory = model.theory
+    if term is not None:
+        term = theory.term(model.parse_term(term) if isinstance(term, str) else term)
+    theory, term = _renamed(theory, term, spelling.restoring(theory._scope.spec))
+    if to == "json":
+        return to_json(theory) + "\n" if term is None else to_json(term)
+    if to == "maude":
+        return _maude(theory, term, reserved)
+    text, losses = _exported(to, theory, term)
+    if losses and not lossy:
+        raise TheoryError(
+            f"{to} cannot hold {'; '.join(losses)}. A lossy conversion (--lossy) does without."
+        )
+    for loss in losses:
+        warnings.warn(f"{to} cannot hold {loss}", stacklevel=2)
+    return text
+
+
+def _model(source: Theory | Model | str | os.PathLike[str]) -> Model:
+    if isinstance(source, Theory):
+        return NativeModel(source)
+    if isinstance(source, str | os.PathLike):
+        return load_model(source)
+    if not isinstance(getattr(source, "theory", None), Theory):
+        raise TypeError(f"expected a theory, a model or a path, not {type(source).__name__}")
+    return source
+
+
+@deep
+def _renamed(
+    theory: Theory, term: Term | None, renaming: spelling.Renaming
+) -> tuple[Theory, Term | None]:
+    theory = from_spec(renaming.module(theory._scope.spec))
+    if term is not None:
+        scope, portable = theory._scope, renaming.term(encode(term._inner))
+        term = wrap(scope, decode(scope.signature, portable, check_axioms=False))
+    return theory, term
+
+
+def _exported(to: str, theory: Theory, term: Term | None) -> tuple[str, Sequence[str]]:
+    adapter = formats()[to]
+    try:
+        if hasattr(adapter, "export"):
+            text, losses = adapter.export(theory, term)
+            return text, losses
+        text = adapter.dumps(theory)
+        if term is not None:
+            model = adapter.loads(text)
+            text = model.format_term(model.theory.term(term))
+        return text, ()
+    except CruError:
+        raise
+    except Exception as error:
+        raise CruError(f"the adapter {to} failed: {type(error).__name__}: {error}") from error
+
+
+def _maude(theory: Theory, term: Term | None, reserved: Collection[str]) -> str:
+    spec = theory._scope.spec
+    # Maude's `var` takes any word; others are as well off written `name:Sort`.
+    variables = tuple(entry for entry in spec.variables if spelling.is_word(entry[0]))
+    name = spelling.as_word(spec.name)
+    equations = [
+        eq._replace(label=eq.label and spelling.as_word(eq.label)) for eq in spec.equations
+    ]
+    spec = ModuleSpec(
+        f"{name}%" if name in MAUDE_MODULES else name,
+        *(spec.sorts, spec.subsorts, spec.operators, variables),
+        (*equations, *_xor_extensions(theory)),
+    )
+    theory, term = _renamed(from_spec(spec), term, spelling.for_maude(spec, reserved))
+    return theory.to_maude() if term is None else theory.format(term, implicit=False)
+
+
+def _xor_extensions(theory: Theory) -> list[EquationSpec]:
+    """`X * X * Y = Y`, which a built-in XOR goes without but Maude's narrowing needs."""
+    laws = [eq for eq in theory.equations if eq.metadata == BUILTIN_UNIFY and eq.variant]
+    if any(law.label == "XOR-Extension" for law in laws):
+        return []
+    found = []
+    for law in laws:
+        match law.left:
+            case App(op, (Var(name, sort) as first, second)) if first == second:
+                rest = theory.var(f"{name}'", sort)
+                left = theory.app(op, first, first, rest)
+                sides = encode(left._inner), encode(rest._inner)
+                found.append(EquationSpec(*sides, "XOR-Extension", True, False, BUILTIN_UNIFY))
+    return found

@@ -1,0 +1,192 @@
+"""Respelling the names that Maude cannot read as names, and undoing that.
+
+An underscore becomes `~` and any other odd character `%` and its bytes, as in a URL. A name that
+is merely taken gets a `%` at its end. The spelling holds all that is needed to undo it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from typing import Final, NamedTuple
+
+from cru_plugin.syntax.declarations import OPERATOR_ATTRIBUTES
+from cru_plugin.syntax.names import HOLE, join_name, pieces
+from cru_plugin.syntax.spec import Head, ModuleSpec, OperatorSpec, Portable
+from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS
+
+_KEYWORDS: Final = frozenset([*DECLARATIONS, *MODULE_ENDS, *MODULE_ENDS.values()])
+_PUNCTUATION: Final = frozenset([".", ":", "=", "->", "~>", "(", ")", ","])
+_NOT_SORTS: Final = _KEYWORDS | _PUNCTUATION | {"<", "Universal"}
+_WORD: Final = re.compile(r'(?!---|\*\*\*)[^\s()\[\]{},:`"]*[^\s()\[\]{},:`".]')
+_SORT: Final = re.compile(r"[^{.]+(\{[^.]+\})?")
+_SNAKE_CASE: Final = re.compile(r"(?!if_)[^\W_]+(_+[^\W_]+)+")
+_ODD: Final = re.compile(r"[^A-Za-z0-9_+*<>^@#$&|!?/;-]|^[-*](?=[-*]{2})")
+_LITERAL: Final = re.compile(r"'([^']+)'@.+")
+
+
+class Renaming(NamedTuple):
+    """New names for sorts and operators, and the literals and constants that change places."""
+
+    sorts: dict[str, str]
+    operators: dict[tuple[str, int], str]  # by name and arity
+    leaves: dict[Head, Head]
+
+    def sort(self, name: str) -> str:
+        if name[0] != "[":
+            return self.sorts.get(name, name)
+        members = re.findall(r"[^,{]+(?:\{[^\[\]]*?\}+)?", name[1:-1])
+        return f"[{','.join(map(self.sort, members))}]"
+
+    def term(self, term: Portable) -> Portable:
+        return term._replace(heads=tuple(map(self._head, term.heads)))
+
+    def _head(self, head: Head) -> Head:
+        head = head._replace(axioms="")
+        head = self.leaves.get(head, head)
+        key = head.name, len(head.domain)
+        name = self.operators.get(key, head.name) if head.role == "op" else head.name
+        return Head(head.role, name, self.sort(head.sort), tuple(map(self.sort, head.domain)))
+
+    def module(self, spec: ModuleSpec) -> ModuleSpec:
+        """The module under the new names, and with no trace of the file that it came from."""
+        operators = [op for op in spec.operators if _constant(op) not in self.leaves]
+        operators += [
+            OperatorSpec(head.name, (), head.sort, ctor=True)
+            for head in self.leaves.values()
+            if head.role == "op"
+        ]
+        return ModuleSpec(
+            spec.name,
+            tuple(map(self.sort, spec.sorts)),
+            tuple((self.sort(lower), self.sort(upper)) for lower, upper in spec.subsorts),
+            tuple(map(self._operator, operators)),
+            tuple((name, self.sort(sort)) for name, sort in spec.variables),
+            tuple(
+                eq._replace(left=self.term(eq.left), right=self.term(eq.right), place="")
+                for eq in spec.equations
+            ),
+        )
+
+    def _operator(self, op: OperatorSpec) -> OperatorSpec:
+        name = self.operators.get((op.name, len(op.domain)))
+        if name is not None:
+            op = op._replace(name=name, prec=None, gather=None)
+        return op._replace(
+            domain=tuple(map(self.sort, op.domain)),
+            result=self.sort(op.result),
+            identity=op.identity and self.term(op.identity),
+            place="",
+        )
+
+
+def for_maude(spec: ModuleSpec, reserved: Collection[str]) -> Renaming:
+    """The renaming after which Maude reads the module, and it uses no `reserved` name."""
+    sorts = [name for name in spec.sorts if name in reserved or not _is_sort_name(name)]
+    operators = [op for op in spec.operators if op.name in reserved or not _is_operator_name(op)]
+    new_sorts = _apart(sorts, spec.sorts)
+    new_names = _apart([op.name for op in operators], [op.name for op in spec.operators])
+    # Maude would take a literal for a variable, and so an equation about it for a general law.
+    terms = [side for eq in spec.equations for side in eq[:2]]
+    terms += [op.identity for op in spec.operators if op.identity]
+    constants = {
+        head: Head("op", f"'{_quoted(head.name)}'@{_quoted(head.sort)}", head.sort)
+        for term in terms
+        for head in term.heads
+        if head.role == "literal"
+    }
+    renamed = {(op.name, len(op.domain)): new_names[op.name] for op in operators}
+    return Renaming(new_sorts, renamed, constants)
+
+
+def restoring(spec: ModuleSpec) -> Renaming:
+    """The renaming that undoes `for_maude`."""
+    literals = {
+        _constant(op): Head("literal", _unquoted(found[1]), op.result)
+        for op in spec.operators
+        if not op.domain and (found := _LITERAL.fullmatch(op.name))
+    }
+    names = {op.name for op in spec.operators}
+    operators = {}
+    for op in spec.operators:
+        old = _unescape(op.name)
+        # A `~` alone is no proof of respelling, unless Maude could not have read the old name.
+        if old and old not in names:
+            as_before = op._replace(name=old)
+            if "%" in op.name or (old.strip(HOLE) and not _is_operator_name(as_before)):
+                operators[op.name, len(op.domain)] = old
+    sorts = {
+        name: old
+        for name in spec.sorts
+        if "%" in name and (old := _unescape(name)) and old not in spec.sorts
+        if not re.search(r'[\s()\[\]:`"]', old)
+    }
+    return Renaming(sorts, operators, literals)
+
+
+def as_word(name: str) -> str:
+    """The name of a module or an equation, as one token."""
+    return name if is_word(name) else _escape(name)
+
+
+def is_word(name: str) -> bool:
+    return bool(_WORD.fullmatch(name)) and name.isprintable() and name not in _NOT_SORTS
+
+
+def _is_sort_name(name: str) -> bool:
+    return bool(_SORT.fullmatch(name)) and is_word(name.partition("{")[0]) and name.isprintable()
+
+
+def _is_operator_name(op: OperatorSpec) -> bool:
+    name = op.name
+    parts = pieces(name)
+    if not name.isprintable() or '"' in name or join_name([name]) != name:
+        return False
+    if name.count("(") != name.count(")") or any(part in _KEYWORDS for part in parts):
+        return False
+    if HOLE not in parts:
+        taken = name in _PUNCTUATION or name in OPERATOR_ATTRIBUTES and not op.domain
+        return not (taken or ":" in name or name[-1] == "." or len(parts) > 1 and op.domain)
+    # Other tools write get_key(x), which Maude would turn into `get x key`.
+    plain = _SNAKE_CASE.fullmatch(name) and op.prec is None and op.gather is None
+    return parts.count(HOLE) == len(op.domain) and not plain
+
+
+def _constant(op: OperatorSpec) -> Head:
+    return Head("op", op.name, op.result, op.domain)
+
+
+def _apart(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    taken = set(taken)
+    found = {}
+    for name in dict.fromkeys(names):
+        new = _escape(name)
+        while new in taken:
+            new += "%"
+        taken.add(new)
+        found[name] = new
+    return found
+
+
+def _quoted(name: str) -> str:
+    def escaped(found: re.Match[str]) -> str:
+        return "".join(f"%{byte:02X}" for byte in found[0].encode("utf-8", "surrogatepass"))
+
+    return _ODD.sub(escaped, name).replace(HOLE, "~")
+
+
+def _unquoted(text: str) -> str:
+    from urllib.parse import unquote  # slow to import, and seldom needed
+
+    return unquote(text.replace("~", HOLE), errors="replace")
+
+
+def _escape(name: str) -> str:
+    text = _quoted(name)
+    return text if text != name else f"{name}%"
+
+
+def _unescape(name: str) -> str:
+    """The name that is respelt so, or else nothing."""
+    old = _unquoted(name.removesuffix("%")) if "%" in name or "~" in name else ""
+    return old if old and _escape(old) == name else ""

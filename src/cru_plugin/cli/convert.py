@@ -1,0 +1,30 @@
+"""`cru convert`."""
+
+import warnings
+from argparse import ArgumentParser, Namespace
+
+from cru_plugin.api.conversion import convert, targets
+from cru_plugin.cli import console, options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="a file in any known format, or built-in theories by name"
+    )
+    parser.add_argument("--to", required=True, choices=targets(), help="the format to write")
+    parser.add_argument("--term", metavar="TEXT", help="convert this term, in the file's syntax")
+    parser.add_argument(
+        "--lossy", action="store_true", help="only warn of what the format cannot hold"
+    )
+    parser.add_argument("--module", help="the module of a Maude file (default: the last)")
+
+
+def run(args: Namespace) -> int:
+    model = options.open_model(args.file, args.module)
+    with warnings.catch_warnings(record=True) as losses:
+        warnings.simplefilter("always", UserWarning)
+        text = convert(model, args.to, term=args.term, lossy=args.lossy)
+    for loss in losses:
+        console.say(f"warning: {loss.message}")
+    print(text.rstrip("\n"))
+    return console.DONE
