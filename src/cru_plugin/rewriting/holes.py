@@ -106,7 +106,7 @@ class Purifier:
         return term
 
     def _open(self, term: Term, evaluator: Evaluator | None) -> Term:
-        value = self.context.fresh(term.sort)
+        value = self.context.fresh(self.rewriter.normal_sort(term))
         self.holes.append(Hole(value, term, evaluator, self.generation))
         return value
 

@@ -6,12 +6,14 @@ from typing import Final, final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.rewriting.rules import Rule, coherent_rules, roots
+from cru_plugin.rewriting.rules import Rule, coherent_rules, raises_sort, roots
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.signature import Equation, Signature
+from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
-from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, make
+from cru_plugin.terms.symbols import Symbol
+from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, make, subterms
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
 
@@ -45,6 +47,24 @@ class Rewriter:
                 self.rules[symbol.index].append(rule)
         for symbol in signature.symbols:
             symbol.defined = bool(self.rules[symbol.index])
+        self._raising = self._find_raising()
+
+    def _find_raising(self) -> set[Symbol]:
+        """The operators whose terms may leave their sorts. In a sound theory there are none."""
+        defined = [symbol for symbol in self.signature.symbols if symbol.defined]
+        found = {s for s in defined if any([raises_sort(rule) for rule in self.rules[s.index]])}
+        known = 0
+        while known < len(found):
+            known = len(found)
+            for symbol in defined:
+                reached = subterms([rule.right for rule in self.rules[symbol.index]])
+                if any([term.symbol in found for term in reached]):
+                    found.add(symbol)
+        return found
+
+    def normal_sort(self, term: Term) -> Sort:
+        """A sort that holds the normal form of each instance whose arguments are normal."""
+        return term.sort.kind if self._raising and term.symbol in self._raising else term.sort
 
     def normalize(self, term: Term, context: Context) -> Term:
         if term.normal:

@@ -12,7 +12,7 @@ from cru_plugin.rewriting.holes import Hole, Purifier
 from cru_plugin.rewriting.narrowing import UNBOUNDED, Narrowing, Patience, Variant
 from cru_plugin.rewriting.templates import Templates
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
+from cru_plugin.terms.substitution import Bindings, bind_all, substitute, substitute_all
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make, subterms, variables
 
@@ -157,7 +157,7 @@ class Composition:
         """Add to `found` the instances of the row that give the step's hole a normal form."""
         context = self.context
         rewriter = self.rewriter
-        bindings = {names[i].key: row[i] for i in range(len(names))}
+        bindings = bind_all(names, row)
         args = substitute_all(step.args, bindings)
         carried = [row[i] for i in live]
         whole = make(step.symbol, args)
@@ -196,7 +196,7 @@ def _split(hole: Hole, purifier: Purifier, steps: list[_Step]) -> None:
         if ground:
             args.insert(0, purifier.purify(make(symbol, ground)))
     while len(args) > symbol.arity:
-        value = purifier.context.fresh(symbol.join(args[0].sort, args[1].sort))
+        value = purifier.context.fresh(purifier.rewriter.normal_sort(make(symbol, args[:2])))
         steps.append(_Step(value, symbol, args[:2]))
         args[:2] = [value]
     steps.append(_Step(hole.value, symbol, args))

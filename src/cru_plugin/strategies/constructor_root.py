@@ -16,8 +16,8 @@ from cru_plugin.strategies.solved_form import SolvedForm
 from cru_plugin.strategies.unifier import Lineage, Source, Unifier
 from cru_plugin.strategies.variant import variant_unifiers
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.substitution import Bindings, Resolver, substitute_all
-from cru_plugin.terms.term import ALL, Term, equal, variables
+from cru_plugin.terms.substitution import Resolver, bind_all, substitute, substitute_all
+from cru_plugin.terms.term import ALL, Term, equal, interleave, variables
 
 
 @final
@@ -128,25 +128,12 @@ class ConstructorRoot(Source):
         if not node.holes:
             return self._unifier(node, resolver)
 
-        form = SolvedForm(node, resolver, context)
-        solved = form.eliminate()
-        if solved:
-            final = _with_definitions(store, form.definitions)
-            broken = self._broken_constraint(final)
-            if broken is None:
-                return self._unifier(node, final)
-        if self.direct:
-            solved = form.solve(self.machinery, resolver.resolve_all(self.constraints))
-            if solved:
-                final = _with_definitions(store, form.definitions)
-                broken = self._broken_constraint(final)
-                if broken is None:
-                    return self._unifier(node, final)
-        if solved:
-            # Some instances of this unifier may keep the constraint, and narrowing finds them.
-            assert broken is not None
-            inside = variables([resolver.resolve(broken)]).values()
-            form.culprits = [form.hole_behind(v) for v in inside if v.key in form.definitions]
+        form = SolvedForm(self.machinery, node, resolver, context)
+        final = self._close(form, store) if form.eliminate() else None
+        if final is None and self.direct and form.solve(resolver.resolve_all(self.constraints)):
+            final = self._close(form, store)
+        if final is not None:
+            return self._unifier(node, final)
 
         nodes = form.nodes
         if nodes is None:
@@ -182,17 +169,22 @@ class ConstructorRoot(Source):
                     return False
         return True
 
-    def _broken_constraint(self, final: Resolver) -> Term | None:
-        for constraint in self.constraints:
-            if constraint.mask & final.mask:
-                found = variables([constraint])
-                values = self.rewriter.normalize_all(
-                    final.resolve_all(list(found.values())), self.context
-                )
-                instance = substitute_all([constraint], dict(zip(found, values, strict=True)))
-                if self.rewriter.any_reducible(instance, self.context):
-                    return constraint
-        return None
+    def _close(self, form: SolvedForm, store: Store) -> Resolver | None:
+        """The bindings with the form's definitions, unless those break a constraint."""
+        bindings = store.bindings.copy()
+        bindings.update(form.definitions)
+        final = Resolver(bindings, ALL)
+        for constraint in form.resolver.resolve_all(self.constraints):
+            defined = [v for v in variables([constraint]).values() if v.key in form.definitions]
+            if not defined:
+                continue
+            values = self.rewriter.normalize_all(final.resolve_all(defined), self.context)
+            instance = substitute(constraint, bind_all(defined, values))
+            if self.rewriter.is_reducible(instance, self.context):
+                # Some instances of the unifier may yet keep it, and narrowing finds them.
+                form.culprits = [form.hole_behind(variable) for variable in defined]
+                return None
+        return final
 
     def _unifier(self, node: Node, final: Resolver) -> Unifier:
         images = final.resolve_all(self.unknowns)
@@ -205,20 +197,12 @@ class ConstructorRoot(Source):
     def _by_variants(self, form: SolvedForm, resolver: Resolver) -> Iterator[list[Term]]:
         """Hand the holes to plain narrowing, which may end where an operator's variants do not."""
         context = self.context
-        sides = [side for pair in zip(form.values, form.terms, strict=True) for side in pair]
+        sides = interleave(form.values, form.terms)
         context.note("variants", sides)
-        found = variables(sides)
+        unknowns = list(variables(sides).values())
         images = resolver.resolve_all(self.unknowns)
         constraints = resolver.resolve_all(self.constraints)
         templates = self.machinery.templates
-        for values in variant_unifiers(
-            templates, sides, list(found.values()), constraints, True, context
-        ):
-            instance = substitute_all(images, dict(zip(found, values, strict=True)))
+        for values in variant_unifiers(templates, sides, unknowns, constraints, True, context):
+            instance = substitute_all(images, bind_all(unknowns, values))
             yield self.rewriter.normalize_all(instance, context)
-
-
-def _with_definitions(store: Store, definitions: Bindings) -> Resolver:
-    bindings = store.bindings.copy()
-    bindings.update(definitions)
-    return Resolver(bindings, ALL)

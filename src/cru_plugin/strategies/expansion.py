@@ -124,7 +124,7 @@ class Expansion:
             arg = args[i]
             closed = _is_sum(arg, group) if isinstance(group, Group) else False
             if not arg.inert and (closed or (symbol.assoc and arg.symbol is symbol)):
-                args[i] = self.context.fresh(arg.sort)
+                args[i] = self.context.fresh(self.machinery.rewriter.normal_sort(arg))
                 inner.append(Hole(args[i], arg, group, hole.generation))
         option = _Narrowable(hole, self.resolver.resolve_all(args), inner)
         templates = self.machinery.templates.of(symbol, option.args, self.context)

@@ -12,7 +12,7 @@ from cru_plugin.strategies.machinery import Machinery
 from cru_plugin.strategies.unifier import Lineage, Source, Unifier
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import substitute_all
-from cru_plugin.terms.term import FRESH_MASK, Term, equal, variables
+from cru_plugin.terms.term import FRESH_MASK, Term, equal, interleave, variables
 
 # How hard to look for instances.
 CHEAP: Final = 0  # by lineage, and modulo the axioms while the set is small
@@ -128,7 +128,7 @@ class Sieve:
         if special.frozen is None:
             constants = {key: freeze(v) for key, v in variables(special.images).items()}
             special.frozen = substitute_all(special.images, constants)
-        sides = [side for pair in zip(general.images, special.frozen, strict=True) for side in pair]
+        sides = interleave(general.images, special.frozen)
         before = (context.complete, context.variants, context.steps)
         context.complete = True
         context.steps = None

@@ -26,11 +26,14 @@ class SolvedForm:
     """
 
     __slots__ = (
-        "cases", "context", "culprits", "definitions", "node", "nodes", "owners", "resolver",
-        "terms", "values",
+        "cases", "context", "culprits", "definitions", "machinery", "node", "nodes", "owners",
+        "resolver", "terms", "values",
     )  # fmt: skip
 
-    def __init__(self, node: Node, resolver: Resolver, context: Context) -> None:
+    def __init__(
+        self, machinery: Machinery, node: Node, resolver: Resolver, context: Context
+    ) -> None:
+        self.machinery = machinery
         self.node = node
         self.resolver = resolver
         self.context = context
@@ -59,7 +62,8 @@ class SolvedForm:
     def _claim(self, i: int) -> None:
         value = self.values[i]
         hole = self.node.holes[i]
-        if value.symbol is not VARIABLE_SYMBOL or not self.terms[i].sort.bit & value.sort.below:
+        sort = self.machinery.rewriter.normal_sort(self.terms[i])
+        if value.symbol is not VARIABLE_SYMBOL or not sort.bit & value.sort.below:
             self.culprits.append(hole)
         elif value.key in self.definitions:
             self.culprits.append(hole)
@@ -92,7 +96,7 @@ class SolvedForm:
                     stack.append(key)
         return True
 
-    def solve(self, machinery: Machinery, constraints: list[Term]) -> bool:
+    def solve(self, constraints: list[Term]) -> bool:
         """Like `eliminate`, but powers and sums go to their own solvers."""
         self.definitions = {}
         self.owners = {}
@@ -105,7 +109,7 @@ class SolvedForm:
                 sums.append(i)
                 continue
             term = self.terms[i]
-            power = power_of(machinery, term)
+            power = power_of(self.machinery, term)
             if power is None:
                 self._claim(i)
             else:

@@ -15,8 +15,8 @@ from cru_plugin.strategies.sieve import AXIOMS, CHEAP, THEORY, Sieve
 from cru_plugin.strategies.unifier import Source, Stream
 from cru_plugin.strategies.variant import variant_unifiers
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.substitution import Bindings, substitute_all
-from cru_plugin.terms.term import Term, equal, variables
+from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
+from cru_plugin.terms.term import Term, equal, interleave, variables
 
 STRATEGIES: Final = ("auto", "variant", "fast", "cr", "cr+fast")
 
@@ -87,8 +87,7 @@ class Solving:
         for pair in problem.distinct:
             left, right = substitute_all([pair[0], pair[1]], either)
             self.distinct.append((left, right))
-        sides = [side for pair in zip(patterns, subjects, strict=True) for side in pair]
-        return sides, substitute_all(problem.irreducible, either)
+        return interleave(patterns, subjects), substitute_all(problem.irreducible, either)
 
     def _match_rigid(self, sides: list[Term], constraints: list[Term]) -> Source | None:
         """Patterns without holes need only matching modulo the axioms."""
@@ -134,7 +133,7 @@ class Solving:
                 self.context.note("redundant", [])
 
     def _equates(self, images: list[Term]) -> bool:
-        bindings = {self.unknowns[i].key: images[i] for i in range(len(images))}
+        bindings = bind_all(self.unknowns, images)
         for pair in self.distinct:
             instance = substitute_all([pair[0], pair[1]], bindings)
             left, right = self.machinery.rewriter.normalize_all(instance, self.context)

@@ -10,6 +10,10 @@ from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Term, make, too_deep
 Bindings = dict[str, Term]
 
 
+def bind_all(variables: list[Term], values: list[Term]) -> Bindings:
+    return {variables[i].key: values[i] for i in range(len(variables))}
+
+
 def substitute(term: Term, bindings: Bindings, mask: int = ALL) -> Term:
     """Replace all the bound variables at once. `mask` must cover their masks."""
     if not term.mask & mask:

@@ -291,6 +291,15 @@ def _equal_graphs(left: Term, right: Term) -> bool:
     return True
 
 
+def interleave(lefts: list[Term], rights: list[Term]) -> list[Term]:
+    """Equations in the form that the solvers take: one flat list, two terms to each."""
+    sides: list[Term] = []
+    for i in range(len(lefts)):
+        sides.append(lefts[i])
+        sides.append(rights[i])
+    return sides
+
+
 def variables(terms: list[Term], mask: int = ALL) -> dict[str, Term]:
     """The variables of the terms by key, in a fixed order; only those within `mask`."""
     found: dict[str, Term] = {}
