@@ -1,1 +1,41 @@
-"""Tamarin's models and terms."""
+"""Reads and writes the Tamarin prover's .spthy files."""
+
+# `cru-maude` starts here too, so everything that needs lark or attrs is imported on first use.
+import re
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cru_tamarin.model import Model
+    from cru_tamarin.reader import load, loads
+    from cru_tamarin.rules import Fact, Rule
+    from cru_tamarin.writer import dumps, export
+
+__all__ = ["Fact", "Model", "Rule", "detect", "dumps", "export", "load", "loads"]
+
+_HOMES = {
+    "Fact": "rules",
+    "Model": "model",
+    "Rule": "rules",
+    "dumps": "writer",
+    "export": "writer",
+    "load": "reader",
+    "loads": "reader",
+}
+
+
+def detect(text: str, path: str) -> bool:
+    """Whether a file with this text and path is a Tamarin theory."""
+    header = r"(?m)^[ \t]*theory\s+\w+\s*(?:begin\b|configuration\b|//|/\*)"
+    return path.lower().endswith((".spthy", ".sapic")) or re.search(header, text) is not None
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

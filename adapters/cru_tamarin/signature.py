@@ -1,0 +1,148 @@
+"""What a model declares: builtins, functions and macros."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from cru_plugin import TheoryBuilder
+from cru_tamarin import builtin
+from cru_tamarin.grammar import Definition, Function, Node
+from cru_tamarin.names import KEYWORDS, UNDECLARABLE, hint, read_function
+from cru_tamarin.scanner import Scanner
+
+MAX_ARITY = 10_000
+
+_ATTRIBUTES = ["private", "destructor", "constructor", "AC", "NDC", "NDC-diff"]
+# Tamarin reads these in any theory. A model has them only if it uses them.
+_IMPLIED = {"diff": ("diff", 2), "1": ("1", 0), "DH_neutral": ("DH-neutral", 0)}
+
+
+class Symbol(NamedTuple):
+    """What a word stands for, from the item numbered `since` on."""
+
+    operator: str
+    arity: int
+    since: int
+    attributes: frozenset[str] = frozenset()
+    earlier: Symbol | None = None
+    macro: Definition | None = None
+
+
+class Signature:
+    def __init__(self) -> None:
+        self.symbols: dict[str, Symbol] = {}
+        self.builtins: list[str] = []
+        self.custom_infix: set[str] = set()
+        self.constants: set[str] = {"1", "DH_neutral"}  # words that cannot be variables
+        self._declared: dict[tuple[str, int], tuple[bool, str]] = {}  # AC or not, and the place
+        self._operators: set[str] = set()
+        self._include("pairing", 0)
+
+    def add_builtin(self, word: Node, scanner: Scanner, item: int) -> None:
+        name = word.name
+        if name not in builtin.NAMES:
+            advice = hint(name, list(builtin.NAMES))
+            raise scanner.error(f"there is no builtin {name}{advice}", word.at)
+        for operator in builtin.builtin_theory(name).operators:
+            spelling = builtin.spellings(operator.name)[0]
+            known = self.symbols.get(spelling)
+            if (
+                known.macro or "AC" in known.attributes
+                if known
+                else operator.name in self._operators
+            ):
+                reason = f"{name} declares {spelling}, but that name is already taken"
+                raise scanner.error(reason, word.at)
+        self._include(name, item)
+
+    def _include(self, name: str, item: int) -> None:
+        self.builtins.append(name)
+        for operator in builtin.builtin_theory(name).operators:
+            self._declared.pop((operator.name, operator.arity), None)
+            attributes = builtin.attributes(name, operator.name)
+            for word in builtin.spellings(operator.name):
+                # Tamarin lets a builtin follow a function of the same name, such as h/7. Both
+                # stay declared, and the name means the one with fewer arguments.
+                known = self.symbols.get(word)
+                if known is None or operator.arity < known.arity:
+                    self._add(word, Symbol(operator.name, operator.arity, item, attributes, known))
+                elif operator.arity == known.arity:
+                    self.symbols[word] = known._replace(attributes=attributes)
+
+    def lookup(self, word: str, item: int) -> Symbol | None:
+        """What the word means in an item."""
+        symbol = self.symbols.get(word)
+        while symbol and symbol.since > item:
+            symbol = symbol.earlier
+        return symbol
+
+    def _add(self, word: str, symbol: Symbol) -> None:
+        self.symbols[word] = symbol
+        self._operators.add(symbol.operator)
+        if not symbol.arity:
+            self.constants.add(word)
+
+    def add_function(self, function: Function, scanner: Scanner, item: int) -> None:
+        word, count = function.name, str(function.arity)
+        _check_declarable(word, scanner, function.at)
+        if not (count.isdecimal() and len(count) < 10 and int(count) <= MAX_ARITY):
+            raise scanner.error(f"an arity is a number up to {MAX_ARITY:,}", function.at)
+        arity = int(count)
+        for attribute in function.attributes:
+            if attribute.name not in _ATTRIBUTES:
+                advice = hint(attribute.name, _ATTRIBUTES)
+                raise scanner.error(f"there is no attribute {attribute.name}{advice}", attribute.at)
+        attributes = frozenset(a.name for a in function.attributes) & {
+            "private",
+            "destructor",
+            "AC",
+        }
+        if "AC" in attributes and arity != 2:
+            raise scanner.error("only a function of two arguments can be AC", function.at)
+
+        known = self.symbols.get(word)
+        if known is None:
+            operator = read_function(word, arity, self._operators)
+            if operator in self._operators:
+                raise scanner.error(f"the name {operator} is already taken", function.at)
+            self._add(word, Symbol(operator, arity, item, attributes))
+            self._declared[operator, arity] = "AC" in attributes, scanner.place(function.at)
+            if "AC" in attributes:
+                self.custom_infix.add(word)
+        elif word not in ("fst", "snd") and (
+            known.macro or (known.arity, known.attributes) != (arity, attributes)
+        ):
+            raise scanner.error(_taken(word, known), function.at)
+
+    def add_macro(self, macro: Definition, scanner: Scanner, item: int) -> None:
+        _check_declarable(macro.name, scanner, macro.at)
+        if macro.name in self.symbols:
+            raise scanner.error(_taken(macro.name, self.symbols[macro.name]), macro.at)
+        self._add(macro.name, Symbol("", len(macro.parameters), item, macro=macro))
+
+    def builder(self, name: str, words: set[str]) -> TheoryBuilder:
+        """The declarations so far, with what a model that uses these words has besides."""
+        for word, (operator, arity) in _IMPLIED.items():
+            if word in words and word not in self.symbols:
+                self._add(word, Symbol(operator, arity, 0))
+                self._declared[operator, arity] = False, ""
+        if words & {"%", "%1"}:
+            self._include("natural-numbers", 0)
+        builder = TheoryBuilder(name).sort("Msg", "Fresh", "Pub")
+        builder.subsort("Fresh", "Msg").subsort("Pub", "Msg")
+        for included in dict.fromkeys(self.builtins):
+            builder.include(builtin.builtin_theory(included))
+        for (operator, arity), (ac, place) in self._declared.items():
+            builder.op(operator, ["Msg"] * arity, "Msg", assoc=ac, comm=ac, place=place)
+        return builder
+
+
+def _check_declarable(word: str, scanner: Scanner, at: int) -> None:
+    if word in UNDECLARABLE | KEYWORDS:
+        raise scanner.error(f"the name {word} is reserved by Tamarin; choose another", at)
+
+
+def _taken(word: str, known: Symbol) -> str:
+    attributes = f" [{', '.join(sorted(known.attributes))}]" if known.attributes else ""
+    owner = "a macro" if known.macro else f"the function {word}/{known.arity}{attributes}"
+    return f"the name {word} is already taken by {owner}"
