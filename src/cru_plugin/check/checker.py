@@ -31,7 +31,7 @@ PROPERTIES = (
     "constructors",
 )
 SECONDS = 10.0
-_AFTER_A_LOOP = 1.0  # seconds for a check that may well run into it
+_DIVERGENT = 1.0  # seconds for a check once normal forms are known to be missing or many
 _LONGEST = 2_000  # symbols in a term that is printed
 
 Progress = Callable[[str], AbstractContextManager[object]]
@@ -64,8 +64,8 @@ def check_model(model: Model, seconds: float | None, progress: Progress) -> Repo
         if needs:
             check = partial(check, lacking=lacking.replace("well-formed", "well-formedness"))
         limit = seconds
-        if "termination" in found and found["termination"].verdict == "fails":
-            limit = _AFTER_A_LOOP if seconds is None else min(seconds, _AFTER_A_LOOP)
+        if any(found[p].verdict == "fails" for p in ("termination", "confluence") if p in found):
+            limit = _DIVERGENT if seconds is None else min(seconds, _DIVERGENT)
         try:
             with progress(name):
                 outcome = with_room(check, subject, context=Context(limit))

@@ -46,14 +46,14 @@ def missing_extensions(subject: Subject, context: Context) -> list[Equation]:
         for rule in sorted(rules, key=lambda each: each.left.size)
         for instance in with_collapses(rule, context)
         if instance is rule or instance.left.symbol is not rule.left.symbol
-        for extension in _extensions(subject, instance, context)
+        for extension in extensions(subject, instance, context)
     ]
 
     def add(extension: Equation) -> None:
         simple = extension._replace(right=_simplified(extension.right, rules, context))
         left, right = subject.named([simple.left, simple.right])
         rules.append(Equation(left, right, extension.place))
-        wanted.extend(_extensions(subject, rules[-1], context))
+        wanted.extend(extensions(subject, rules[-1], context))
 
     # First those that nothing rewrites, as the others may join with their help.
     for extension in list(wanted):
@@ -65,7 +65,8 @@ def missing_extensions(subject: Subject, context: Context) -> list[Equation]:
     return rules[len(subject.equations) :]
 
 
-def _extensions(subject: Subject, rule: Equation, context: Context) -> Iterator[Equation]:
+def extensions(subject: Subject, rule: Equation, context: Context) -> Iterator[Equation]:
+    """The rule within a longer sum, for each place and each sort of the rest of it."""
     symbol = rule.left.symbol
     if not symbol.assoc:
         return

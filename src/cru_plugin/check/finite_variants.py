@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 
-from cru_plugin.check.subject import Line, Outcome, Subject, counted
-from cru_plugin.rewriting.narrowing import Endless, Narrowing, Patience, Variant
+from cru_plugin.check.pumping import ROUNDS, largest_image, pump
+from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
+from cru_plugin.rewriting.narrowing import UNBOUNDED, Endless, Narrowing, Patience, Variant
 from cru_plugin.rewriting.templates import Templates
 from cru_plugin.strategies.engine import Engine
 from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make
@@ -27,7 +30,7 @@ def check_finite_variants(subject: Subject, lacking: str, context: Context) -> O
     templates = Engine(subject.signature, subject.equations).machinery(context).templates
     lines: list[Line] = []
     for symbol in subject.signature.symbols:
-        for domain in _domains(templates, symbol):
+        for domain in _domains(subject, templates, symbol):
             args: list[Term] = []
             for sort in domain:
                 args.append(subject.variable(sort, {arg.name for arg in args}))
@@ -40,10 +43,11 @@ def check_finite_variants(subject: Subject, lacking: str, context: Context) -> O
     return Outcome("holds", "narrowing ends for every operator", lines)
 
 
-def _domains(templates: Templates, symbol: Symbol) -> Iterator[tuple[Sort, ...]]:
+def _domains(subject: Subject, templates: Templates, symbol: Symbol) -> Iterator[tuple[Sort, ...]]:
     """The maximal argument sorts, or the kinds where an equation is stated at the kind."""
     rules = templates.rewriter.rules[symbol.index]
-    if any(rule.left.sort.is_kind and not rule.errors_only for rule in rules):
+    stated = {equation.left for equation in subject.equations}
+    if any(rule.left.sort.is_kind and rule.left in stated for rule in rules):
         yield symbol.domain
     elif rules:
         declared = list(dict.fromkeys(rank.domain for rank in symbol.ranks))
@@ -57,25 +61,42 @@ def _count(
 ) -> int | Outcome:
     """The number of variants, or else why there is none."""
     term = make(symbol, args)
-    layers = _LAYERS + len(subject.equations)
-    for work in (_FIRST_LOOK, 1 << 60):
-        patience = Patience(layers, _VARIANTS, work)
-        tree = Narrowing(templates.rewriter, [term], args, [], context, patience)
-        try:
-            while tree.frontier:
-                tree.deepen()
-        except Endless:
-            chain = _ancestry(tree.nodes[-1])
-            if _grows(chain):
-                return _growing(subject, term, chain, tree)
+    patience = Patience(_LAYERS + len(subject.equations), _VARIANTS, _FIRST_LOOK)
+    tree = Narrowing(templates.rewriter, [term], args, [], context, patience)
+    try:
+        if not _ends(tree) and tree.layers <= patience.layers:
+            with suppress(LimitExceeded):
+                if pumped := pump(templates.rewriter, symbol, args, share(context)):
+                    bound = f"each taking more steps than the last, for all {ROUNDS} rounds tried"
+                    return _growing(subject, symbol, pumped, bound)
             # Templates are faster, but give no chain.
-            if work == _FIRST_LOOK and (known := templates.of(symbol, args, context)):
+            if known := templates.of(symbol, args, context):
                 return len(known)
-        else:
-            if context.complete:
-                return len(tree.most_general())
-            return Outcome("unknown", "associative unification may have missed a variant", [[term]])
-    return Outcome("unknown", f"narrowing had not ended {_bound(tree)}", [[term]])
+            patience = Patience(patience.layers, _VARIANTS, UNBOUNDED.work)
+            tree = Narrowing(templates.rewriter, [term], args, [], context, patience)
+            _ends(tree)
+    except LimitExceeded:
+        if not _grows(_ancestry(tree.nodes[-1])):
+            raise
+    if not context.complete:
+        return Outcome("unknown", "associative unification may have missed a variant", [[term]])
+    if not tree.frontier:
+        return len(tree.most_general())
+    chain = _ancestry(tree.nodes[-1])
+    bound = f"after {counted(len(tree.nodes), 'variant')} in {counted(tree.layers, 'layer')}"
+    if _grows(chain):
+        return _growing(subject, symbol, chain, f"with no end {bound}")
+    return Outcome("unknown", f"narrowing had not ended {bound}", [[term]])
+
+
+def _ends(tree: Narrowing) -> bool:
+    """Narrow until the tree is finished or a search is cut off. False if patience ran out."""
+    try:
+        while tree.frontier and tree.context.complete:
+            tree.deepen()
+    except Endless:
+        return False
+    return True
 
 
 def _ancestry(node: Variant | None) -> list[Variant]:
@@ -88,19 +109,14 @@ def _ancestry(node: Variant | None) -> list[Variant]:
 
 def _grows(chain: list[Variant]) -> bool:
     """Whether one value keeps growing. A finite tree can be deep by binding many variables."""
-    sizes = [max([image.size for image in node.images], default=0) for node in chain]
-    return sum(a < b for a, b in pairwise(sizes)) >= _GROWTHS
+    return sum(a < b for a, b in pairwise(map(largest_image, chain))) >= _GROWTHS
 
 
-def _growing(subject: Subject, term: Term, chain: list[Variant], tree: Narrowing) -> Outcome:
+def _growing(subject: Subject, symbol: Symbol, chain: list[Variant], bound: str) -> Outcome:
     lines: list[Line] = []
     for node in chain[:_SHOWN]:
         *images, result = subject.named(node.images + node.terms)
-        instance = make(term.symbol, images)
+        instance = make(symbol, images)
         lines.append([instance, " rewrites to ", result] if node.parent else [instance])
-    lines.append([f"... and so on, with no end {_bound(tree)}"])
-    return Outcome("fails", f"the variants of {term.symbol.name} keep growing", lines)
-
-
-def _bound(tree: Narrowing) -> str:
-    return f"after {counted(len(tree.nodes), 'variant')} in {counted(tree.layers, 'layer')}"
+    lines.append([f"... and so on, {bound}"])
+    return Outcome("fails", f"the variants of {symbol.name} keep growing", lines)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash, collapsible
 from cru_plugin.axioms.unify import unify
+from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
@@ -30,6 +31,11 @@ def replace(term: Term, path: Path, value: Term) -> Term:
     args = list(term.args)
     args[path[0]] = replace(args[path[0]], path[1:], value)
     return make(term.symbol, args)
+
+
+def rules_of(rewriter: Rewriter) -> list[Equation]:
+    """The equations, with the extensions that the engine adds."""
+    return list(dict.fromkeys(Equation(r.left, r.right) for each in rewriter.rules for r in each))
 
 
 def renamed(rule: Equation, context: Context) -> Equation:

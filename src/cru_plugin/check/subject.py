@@ -70,6 +70,14 @@ class Subject:
         return substitute_all(terms, renaming)
 
 
+def share(context: Context) -> Context:
+    """A quarter of the time, for a method that must not starve the next."""
+    context.poll()
+    part = Context(None if context.seconds is None else context.seconds / 4)
+    part.fresh_count = context.fresh_count
+    return part
+
+
 def cite(equation: Equation) -> Line:
     """The equation, and its place if it has one."""
     return [equation.left, " = ", equation.right, f"   ({equation.place})" * bool(equation.place)]

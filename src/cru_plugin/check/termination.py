@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from contextlib import suppress
+from itertools import chain
 
+from cru_plugin.check.coherence import extensions
 from cru_plugin.check.loops import find_loop
 from cru_plugin.check.path_order import find_path_order
 from cru_plugin.check.polynomials import Search, forms, weights
-from cru_plugin.check.steps import with_collapses
-from cru_plugin.check.subject import Line, Outcome, Subject, counted
+from cru_plugin.check.steps import reducts, rules_of, with_collapses
+from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
 from cru_plugin.check.trees import Head, Rule, as_trees
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.terms.context import Context
@@ -21,11 +23,12 @@ _LARGEST = 5_000  # the orders walk a side as a tree, which a shared graph may b
 
 
 def check_termination(subject: Subject, context: Context) -> Outcome:
+    if failure := _reducible_identity(subject, context):
+        return failure
     rewriter = subject.rewriter(context)
-    extended = dict.fromkeys(Equation(r.left, r.right) for each in rewriter.rules for r in each)
     # The orders are monotonic, so they cover an extension, unless the sum in it can vanish.
     stated = dict.fromkeys(Equation(*each[:2]) for each in subject.equations)
-    needed = stated | {rule: None for rule in extended if rule.left.symbol.collapses}
+    needed = stated | {rule: None for rule in rules_of(rewriter) if rule.left.symbol.collapses}
     rules = [instance for rule in needed for instance in with_collapses(rule, context)]
     if not rules:
         return Outcome("holds", "there are no equations")
@@ -38,28 +41,43 @@ def check_termination(subject: Subject, context: Context) -> Outcome:
 
     heads, trees = as_trees(subject.signature, rules)
     with suppress(LimitExceeded):
-        order = find_path_order(heads, trees, _share(context))
+        order = find_path_order(heads, trees, share(context))
         if order is not None:
             return Outcome("holds", "by a path order", [[str(order)]])
     with suppress(LimitExceeded):
-        search = Search([weights(head) for head in heads], trees, _share(context))
+        search = Search([weights(head) for head in heads], trees, share(context))
         if search.find(range(len(trees))):
             return Outcome("holds", "by a polynomial interpretation", [_describe(heads, search)])
     with suppress(LimitExceeded):
-        loop = find_loop(list(dict.fromkeys([*rules, *extended])), _share(context))
-        if loop is not None:
-            first, *rest = subject.named(loop)
-            lines: list[Line] = [[first], *[["  rewrites to ", term] for term in rest]]
-            return Outcome("fails", "a term leads back to an instance of itself", lines)
+        if loop := _loop(subject, share(context)):
+            return loop
     return _by_removal(heads, trees, context)
 
 
-def _share(context: Context) -> Context:
-    """A quarter of the time, so that no method starves the others."""
-    context.poll()
-    share = Context(None if context.seconds is None else context.seconds / 4)
-    share.fresh_count = context.fresh_count
-    return share
+def _reducible_identity(subject: Subject, context: Context) -> Outcome | None:
+    for symbol in subject.signature.symbols:
+        if symbol.identity is not None:
+            for reduct in reducts(symbol.identity, subject.equations, context):
+                reason = f"the identity of {symbol.name} rewrites, and it stands beside every term"
+                return Outcome("fails", reason, [[symbol.identity], ["  rewrites to ", reduct]])
+    return None
+
+
+def _loop(subject: Subject, context: Context) -> Outcome | None:
+    rules = subject.equations + [
+        extension for rule in subject.equations for extension in extensions(subject, rule, context)
+    ]
+    loop = find_loop(rules, context)
+    if loop is None:
+        return None
+    steps = len(loop.terms)
+    named = subject.named([*loop.terms, *[term for pair in loop.matcher for term in pair]])
+    lines: list[Line] = [[named[0]], *[("  rewrites to ", term) for term in named[1:steps]]]
+    if loop.matcher:
+        pairs = zip(named[steps::2], named[steps + 1 :: 2], strict=True)
+        bindings: list[Line] = [(", ", name, " as ", value) for name, value in pairs]
+        lines.append(["  which holds the first term, with ", *[*chain(*bindings)][1:]])
+    return Outcome("fails", "a term leads back to an instance of itself", lines)
 
 
 def _shrinks(rule: Equation, rewriter: Rewriter, context: Context) -> bool:
