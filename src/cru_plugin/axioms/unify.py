@@ -34,7 +34,7 @@ class _Choice:
             self.upcoming = next(self.branches, None)
             store = self.store if self.upcoming is None else self.store.copy()
             if store.context.steps is not None:
-                store.context.note("try", list(equations))
+                store.context.note("last try" if self.upcoming is None else "try", list(equations))
             if store.solve(equations):
                 return store
         return None
@@ -77,6 +77,8 @@ class Solutions:
                 return store
             elif self._sorting:
                 term, sort = store.goals.pop()
+                if store.context.steps is not None:
+                    store.context.note("sorts", [store.resolver().resolve(term)])
                 branches = sort_branches(store.resolver().resolve(term), sort, store.context)
                 self._choices.append(_Choice(store, iter(branches)))
             else:
