@@ -41,6 +41,11 @@ class Variant(NamedTuple):
     def __str__(self) -> str:
         return f"{self.term} with {self.substitution}"
 
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<code>{escape(describe(self))}</code>"
+
 
 class PackedResult(NamedTuple):
     """A result without its theory. The terms are each answer's pairs, then any variants' terms."""

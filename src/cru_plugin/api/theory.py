@@ -48,6 +48,8 @@ from cru_plugin.terms.term import equal, literal, make, variable
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from cru_plugin.explain import Explanation
+
 
 class Theory:
     """Sorts, operators, axioms and equations. Immutable, picklable and safe to share."""
@@ -301,6 +303,23 @@ class Theory:
         groups = deep(read_groups)(scope, singles(scope, [term]) + singles(scope, irreducible))
         first, *rest = [group[0] for group in groups]
         return solving.variants(scope, first, rest, names(scope, avoid), checked_limits(limits))
+
+    def explain(
+        self,
+        problem: Query | str | TermPairs,
+        *,
+        max_steps: int = 200,
+        max_nodes: int = 25,
+        **options: Unpack[Options],
+    ) -> Explanation:
+        """Solve, and give the steps taken and the narrowing trees, each cut at `max_nodes`."""
+        from cru_plugin.explain import Explanation
+
+        if not isinstance(problem, Query):
+            problem = self.query(problem, **options)
+        elif options:
+            raise TypeError(f"a Query has its own options, so {', '.join(options)} cannot be set")
+        return Explanation(self._own(problem), max_steps, max_nodes)
 
     def solve_many(
         self, queries: Iterable[Query], *, executor: Executor | None = None

@@ -19,6 +19,7 @@ COMMANDS = {
     "match": "match patterns against subjects",
     "variants": "list the most general variants of a term or a rule",
     "normalize": "rewrite a term to its normal form",
+    "explain": "show the steps and the narrowing trees behind an answer",
     "run": "run a Maude file",
     "convert": "write a theory or a term in another format",
     "check": "say whether a theory is fit for variant unification",

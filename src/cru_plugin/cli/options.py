@@ -6,7 +6,7 @@ import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from cru_plugin import Limits, Model, ParseError, Term, Theory, TheoryError, load_model
+from cru_plugin import Limits, Model, ParseError, Query, Term, Theory, TheoryError, load_model
 from cru_plugin.api.composing import builtin_names
 from cru_plugin.api.depth import deep
 from cru_plugin.api.formats import NativeModel
@@ -83,6 +83,18 @@ def problem_in(model: Model, text: str, arrow: str) -> str | list[tuple[Term, Te
             raise ParseError("expected two terms with =? between them", 1, column, "", text)
         pairs.append((model.parse_term(sides[0]), model.parse_term(sides[1])))
     return pairs
+
+
+def model_and_query(args: Namespace) -> tuple[Model, Query]:
+    """The unification problem that a command line states."""
+    model = model_for(args, args.problem)
+    query = model.theory.query(
+        problem_in(model, args.problem, r"=\?"),
+        strategy=args.strategy,
+        minimal=args.minimal,
+        limits=limits(args),
+    )
+    return model, query
 
 
 def _split(text: str, separator: str) -> list[str]:

@@ -12,11 +12,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model = options.model_for(args, args.problem)
-    query = model.theory.query(
-        options.problem_in(model, args.problem, r"=\?"),
-        strategy=args.strategy,
-        minimal=args.minimal,
-        limits=options.limits(args),
-    )
+    model, query = options.model_and_query(args)
     return answers.solve_and_print(args, model, "Unifier", lambda: model.theory.solve(query))

@@ -1,0 +1,52 @@
+"""`cru explain`."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from cru_plugin import to_json
+from cru_plugin.cli import console, options
+from cru_plugin.explain import Explanation, Node
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_theory(parser)
+    options.add_solving(parser)
+    parser.add_argument("problem", help="'l =? r', or several joined by /\\")
+    parser.add_argument("--dot", metavar="FILE", help="write the picture as DOT; - for stdout")
+    parser.add_argument("--svg", metavar="FILE", help="write it as SVG, by Graphviz; - for stdout")
+    parser.add_argument("--max-steps", type=int, default=200, metavar="N", help="default: 200")
+    parser.add_argument(
+        "--max-nodes", type=int, default=25, metavar="N", help="in each tree; default: 25"
+    )
+
+
+def run(args: Namespace) -> int:
+    model, query = options.model_and_query(args)
+    with console.progress("solving"):
+        explanation = Explanation(query, args.max_steps, args.max_nodes, model.format_term)
+    if "-" not in (args.dot, args.svg):
+        print(_as_json(explanation) if args.json else explanation)
+    for target, draw in ((args.dot, explanation.to_dot), (args.svg, explanation.to_svg)):
+        if target == "-":
+            sys.stdout.buffer.write(draw().encode())
+        elif target is not None:
+            Path(target).write_text(draw(), encoding="utf-8")
+    if explanation.stopped:
+        raise explanation.stopped
+    return console.DONE if len(explanation.result) or explanation.result.complete else console.LIMIT
+
+
+def _as_json(explanation: Explanation) -> str:
+    def plain(node: Node) -> dict[str, object]:
+        return {**node._asdict(), "children": [plain(child) for child in node.children]}
+
+    return json.dumps(
+        {
+            "result": json.loads(to_json(explanation.result)),
+            "steps": [step._asdict() for step in explanation.steps],
+            "clashes": [[str(left), str(right)] for left, right in explanation.clashes],
+            "trees": [plain(tree.root) for tree in explanation.trees],
+        }
+    )

@@ -1,0 +1,153 @@
+"""One query, solved with its steps recorded, and the outcome as text or as a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import Final
+
+from cru_plugin.api.depth import with_room
+from cru_plugin.api.query import Query
+from cru_plugin.api.result import Result
+from cru_plugin.api.substitution import Pairs
+from cru_plugin.api.term import Term
+from cru_plugin.explain import drawing
+from cru_plugin.explain.spelling import Spelling, printable
+from cru_plugin.explain.steps import Step, Story
+from cru_plugin.explain.trees import Growth, Node, Tree
+from cru_plugin.terms.context import Context
+from cru_plugin.terms.context import Step as Note
+from cru_plugin.terms.errors import LimitExceeded, OptionError
+from cru_plugin.terms.term import Term as Inner
+from cru_plugin.terms.term import variables
+
+_LISTED: Final = 10  # unifiers, or clashes, in the verdict
+_STEPS_DRAWN: Final = 40
+_TREE_SECONDS: Final = 10.0  # a last resort: a tree's bound on work comes first
+
+
+class Explanation:
+    """How a query was solved. `Theory.explain` makes one; `str()` gives it as text."""
+
+    result: Result
+    stopped: LimitExceeded | None  # the limit that ended the search, if one did
+    steps: tuple[Step, ...]
+    clashes: tuple[tuple[Term, Term], ...]  # where there is no unifier, the subterms at fault
+    trees: tuple[Tree, ...]  # two for each equation
+
+    def __init__(
+        self, query: Query, max_steps: int, max_nodes: int, show: Callable[[Term], str] = str
+    ) -> None:
+        for name, bound in (("max_steps", max_steps), ("max_nodes", max_nodes)):
+            if not isinstance(bound, int) or bound < 1:
+                raise OptionError(f"{name} must be a whole number, 1 or more, not {bound!r}")
+        self._query = query
+        with_room(self._work_out, max_steps, max_nodes, show)
+
+    def _work_out(self, max_steps: int, max_nodes: int, show: Callable[[Term], str]) -> None:
+        query, problem = self._query, self._query._problem
+        notes: list[Note] = []
+        self.result, self.stopped = _solve(query, notes)
+        taken = problem.avoid | set(query._scope.signature.named)
+        spelling = Spelling(query._scope, taken, show)
+        story = Story(problem, notes, spelling, max_steps)
+        if self.stopped:
+            story.unexplored = []  # the search might yet have opened them
+        self.steps = tuple(story.steps)
+        self._problem = spelling.equations(problem.sides)
+        self._verdict = self._conclude(story, spelling)
+        self.trees = tuple(
+            self._tree(side, story, spelling, max_nodes) for pair in story.pairs for side in pair
+        )
+        self._grouped = bool(story.grouped)
+
+    def _conclude(self, story: Story, spelling: Spelling) -> list[str]:
+        result = self.result
+        reasons: dict[tuple[Inner, Inner], str] = {}
+        if len(result):
+            heading = f"{len(result):,} unifier{'s' * (len(result) > 1)}"
+            items = [spelling.bindings(answer) for answer in result._answers[:_LISTED]]
+        else:
+            heading = "No unifier" if result.complete else "No unifier found"
+            for left, right, reason in story.clashes if result.complete else []:
+                reasons.setdefault((spelling.filled(left), spelling.filled(right)), reason)
+            items = [
+                f"{spelling.text(left)} clashes with {spelling.text(right)}: {reason}"
+                for (left, right), reason in list(reasons.items())[:_LISTED]
+            ]
+        self.clashes = tuple((spelling.public(a), spelling.public(b)) for a, b in reasons)
+        more = (len(result) or len(reasons)) - _LISTED
+        items += [f"… {more:,} more"] * (more > 0)
+        if self.stopped:
+            heading += f" before the search stopped: {printable(str(self.stopped))}"
+        elif not result.complete:
+            heading += ", by a search that was cut off"
+        elif not items:
+            heading += ": each case was dropped, as the steps show"
+        return [heading, *(f"  {item}" for item in items)]
+
+    def _tree(self, side: Inner, story: Story, spelling: Spelling, max_nodes: int) -> Tree:
+        query = self._query
+        term = spelling.filled(side, story.unexplored)
+        holes = tuple(
+            Node(f"{spelling.text(v)} = {spelling.text(spelling.filled(v))}", mark="unexplored")
+            for key, v in variables([term]).items()
+            if key in spelling.holes
+        )
+        context = Context(query.limits.seconds or _TREE_SECONDS, None, query.limits.cancel)
+        growth = Growth(spelling, query._problem.avoid, max_nodes, context)
+        root = growth.root(spelling.named(term), query._problem.irreducible)
+        return Tree(root._replace(children=root.children + holes))
+
+    def _account(self, most: int) -> list[str]:
+        """The problem, up to `most` steps, and the verdict."""
+        steps = [f"  {step}" for step in self.steps[:most]]
+        steps += ["  … cut: the text has more steps"] * (len(self.steps) > most)
+        return [self._problem, "", f"Steps ({self._query.strategy})", *steps, "", *self._verdict]
+
+    def _forest(self) -> str:
+        aside = " (the group solver spared the search some of this narrowing)" * self._grouped
+        lines = [f"  {line}" for tree in self.trees for line in str(tree).splitlines()]
+        return "\n".join([f"Narrowing trees{aside}", *lines])
+
+    def __str__(self) -> str:
+        return "\n".join([*self._account(len(self.steps)), "", self._forest()])
+
+    def __repr__(self) -> str:
+        return f"<Explanation of {self._problem}: {self._verdict[0]}>"
+
+    def _roots(self) -> list[list[Node]]:
+        pairs = zip(self.trees[::2], self.trees[1::2], strict=True)
+        return [[left.root, right.root] for left, right in pairs]
+
+    def to_dot(self) -> str:
+        """The trees, over the first steps and the verdict, in Graphviz's language."""
+        return drawing.dot(self._roots(), self._account(_STEPS_DRAWN))
+
+    def to_svg(self) -> str:
+        """The same picture as SVG. Needs Graphviz; raises `CruError` where it is missing."""
+        return drawing.svg(self.to_dot())
+
+    def _repr_html_(self) -> str:
+        account = drawing.preformatted("\n".join(self._account(len(self.steps))))
+        return account + drawing.html(drawing.dot(self._roots()), self._forest())
+
+
+def _solve(query: Query, notes: list[Note]) -> tuple[Result, LimitExceeded | None]:
+    """A search that reaches a limit is explained as far as it went."""
+    scope, limits = query._scope, query.limits
+    context = limits._context()
+    context.steps = notes
+    found: list[Pairs] = []
+    minimal, stopped = False, None
+    try:
+        minimal = scope.engine.unify(
+            query._problem, query.strategy, query.minimal, context, found, limits.unifiers
+        )
+    except LimitExceeded as error:
+        stopped = error
+    complete, seconds = context.complete and not stopped, perf_counter() - context.started
+    result: Result = Result(scope, found, None, complete, minimal, context.variants, seconds)
+    if stopped:
+        stopped.partial = result
+    return result, stopped
