@@ -109,6 +109,13 @@ class Theory:
         """Both theories. A clash of declarations is a `TheoryError`."""
         return from_spec(composing.combined([self._scope.spec, other._scope.spec]))
 
+    def coherent(self, *, limits: Limits | None = None) -> Theory:
+        """This theory with the extension equations that it lacks, such as `X * X * Z = Z`."""
+        from cru_plugin.check.coherence import completed
+
+        spec = completed(self._scope.spec, checked_limits(limits))
+        return self if spec is None else from_spec(spec)
+
     def without_equations(self) -> Theory:
         """The theory of the axioms alone."""
         return self._axioms if self._scope.spec.equations else self

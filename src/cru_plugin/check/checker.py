@@ -16,7 +16,7 @@ from cru_plugin.check.confluence import check_confluence
 from cru_plugin.check.constructors import check_constructors
 from cru_plugin.check.finite_variants import check_finite_variants
 from cru_plugin.check.report import Finding, Report
-from cru_plugin.check.subject import Outcome, Subject
+from cru_plugin.check.subject import SECONDS, Outcome, Subject
 from cru_plugin.check.termination import check_termination
 from cru_plugin.check.well_formed import check_well_formed
 from cru_plugin.terms.context import Context
@@ -30,7 +30,6 @@ PROPERTIES = (
     "finite-variants",
     "constructors",
 )
-SECONDS = 10.0
 _DIVERGENT = 1.0  # seconds for a check once normal forms are known to be missing or many
 _LONGEST = 2_000  # symbols in a term that is printed
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
+from cru_plugin.api.depth import deep
+from cru_plugin.api.query import Limits
 from cru_plugin.check.steps import instances, reducts, with_collapses
-from cru_plugin.check.subject import Outcome, Subject, counted
+from cru_plugin.check.subject import SECONDS, Outcome, Subject, counted
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import LimitExceeded
@@ -29,13 +31,16 @@ def check_coherence(subject: Subject, context: Context) -> Outcome:
     return Outcome("holds", "no equation lacks an extension")
 
 
-def completed(spec: ModuleSpec, context: Context) -> ModuleSpec:
-    """The module with the extensions that it lacks."""
+@deep
+def completed(spec: ModuleSpec, limits: Limits) -> ModuleSpec | None:
+    """The module with the extensions that it lacks, if it lacks any."""
+    context = Context(SECONDS if limits.seconds is None else limits.seconds, None, limits.cancel)
+    context.poll()
     added = tuple(
         EquationSpec(encode(each.left), encode(each.right), variant=True, place=each.place)
         for each in missing_extensions(Subject(spec), context)
     )
-    return spec._replace(equations=spec.equations + added)
+    return spec._replace(equations=spec.equations + added) if added else None
 
 
 def missing_extensions(subject: Subject, context: Context) -> list[Equation]:

@@ -16,6 +16,8 @@ from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Term, variable, variables
 
+SECONDS = 10.0  # for each check, unless the caller says otherwise
+
 Line = Sequence[str | Term]
 
 

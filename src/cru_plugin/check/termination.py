@@ -47,7 +47,7 @@ def check_termination(subject: Subject, context: Context) -> Outcome:
     with suppress(LimitExceeded):
         search = Search([weights(head) for head in heads], trees, share(context))
         if search.find(range(len(trees))):
-            return Outcome("holds", "by a polynomial interpretation", [_describe(heads, search)])
+            return Outcome("holds", "by a polynomial interpretation", _describe(heads, search))
     with suppress(LimitExceeded):
         if loop := _loop(subject, share(context)):
             return loop
@@ -109,7 +109,8 @@ def _by_removal(heads: list[Head], rules: list[Rule], context: Context) -> Outco
         if not any(search.find([n]) for n in range(len(rules))):
             return Outcome("unknown", "no order was found, and no loop")
         rest = [rule for n, rule in enumerate(rules) if search.slope(n) == 0]
-        lines.append([f"{counted(len(rules) - len(rest), 'rule')}: ", *_describe(heads, search)])
+        lines.append([f"{counted(len(rules) - len(rest), 'rule')} by"])
+        lines += _describe(heads, search, "  ")
         rules = rest
         if rules and (order := find_path_order(heads, rules, context)):
             lines.append([f"the rest by a path order: {order}"])
@@ -117,5 +118,8 @@ def _by_removal(heads: list[Head], rules: list[Rule], context: Context) -> Outco
     return Outcome("holds", "by polynomial interpretations", lines)
 
 
-def _describe(heads: list[Head], search: Search) -> Line:
-    return [", ".join(f"[{heads[f].name}] = {form}" for f, form in search.chosen.items())]
+def _describe(heads: list[Head], search: Search, indent: str = "") -> list[Line]:
+    meanings: dict[str, list[str]] = {}
+    for head, form in search.chosen.items():
+        meanings.setdefault(str(form), []).append(heads[head].name)
+    return [[f"{indent}{form} for {', '.join(names)}"] for form, names in meanings.items()]

@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--module", help="the module of a Maude file (default: the last)")
     parser.add_argument(
         "--timeout",
-        type=options._seconds,
+        type=options.seconds,
         metavar="SECONDS",
         help="for each property (default: 10)",
     )
@@ -25,8 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from cru_plugin.check.checker import SECONDS, check_model, refusal
+    from cru_plugin.check.checker import check_model, refusal
     from cru_plugin.check.report import Finding
+    from cru_plugin.check.subject import SECONDS
 
     try:
         model = options.open_model(args.theory, args.module)

@@ -27,11 +27,11 @@ def add_theory(parser: ArgumentParser) -> None:
 def add_solving(parser: ArgumentParser) -> None:
     parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
     parser.add_argument("--minimal", action="store_true", help="drop redundant answers")
-    parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="for each query")
+    parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="for each query")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def _seconds(text: str) -> float:
+def seconds(text: str) -> float:
     try:
         if float(text) >= 0:
             return float(text)
