@@ -40,7 +40,7 @@ def _taken(theory: Theory) -> list[str]:
     """The predefined names to which the theory gives another meaning."""
     taken = [sort for sort in theory.sorts if definitions.STATE_SORT.fullmatch(sort)]
     declared = {str(operator) for operator in theory.operators}
-    for sort in definitions.MESSAGE_SORTS:
+    for sort in set(definitions.MESSAGE_SORTS).intersection(theory.sorts):
         wanted = definitions.definitions(["Real" if sort == "Boolean" else sort])
         fits = set(wanted.subsorts) <= set(theory.subsorts) and declared.issuperset(
             map(str, wanted.operators)

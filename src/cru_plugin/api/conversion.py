@@ -47,7 +47,9 @@ def convert(
     theory = model.theory
     if term is not None:
         term = theory.term(model.parse_term(term) if isinstance(term, str) else term)
-    theory, term = _renamed(theory, term, spelling.restoring(theory._scope.spec))
+    restoring = spelling.restoring(theory._scope.spec)
+    if any(restoring):
+        theory, term = _renamed(theory._scope.spec, term, restoring)
     if to == "json":
         return to_json(theory) + "\n" if term is None else to_json(term)
     if to == "maude":
@@ -74,9 +76,9 @@ def _model(source: Theory | Model | str | os.PathLike[str]) -> Model:
 
 @deep
 def _renamed(
-    theory: Theory, term: Term | None, renaming: spelling.Renaming
+    spec: ModuleSpec, term: Term | None, renaming: spelling.Renaming
 ) -> tuple[Theory, Term | None]:
-    theory = from_spec(renaming.module(theory._scope.spec))
+    theory = from_spec(renaming.module(spec))
     if term is not None:
         scope, portable = theory._scope, renaming.term(encode(term._inner))
         term = wrap(scope, decode(scope.signature, portable, check_axioms=False))
@@ -105,15 +107,12 @@ def _maude(theory: Theory, term: Term | None, reserved: Collection[str]) -> str:
     # Maude's `var` takes any word; others are as well off written `name:Sort`.
     variables = tuple(entry for entry in spec.variables if spelling.is_word(entry[0]))
     name = spelling.as_word(spec.name)
-    equations = [
-        eq._replace(label=eq.label and spelling.as_word(eq.label)) for eq in spec.equations
-    ]
-    spec = ModuleSpec(
-        f"{name}%" if name in MAUDE_MODULES else name,
-        *(spec.sorts, spec.subsorts, spec.operators, variables),
-        (*equations, *_xor_extensions(theory)),
+    spec = spec._replace(
+        name=name + spelling.TAKEN if name in MAUDE_MODULES else name,
+        variables=variables,
+        equations=(*map(spelling.portable_equation, spec.equations), *_xor_extensions(theory)),
     )
-    theory, term = _renamed(from_spec(spec), term, spelling.for_maude(spec, reserved))
+    theory, term = _renamed(spec, term, spelling.for_maude(spec, reserved))
     return theory.to_maude() if term is None else theory.format(term, implicit=False)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from cru_plugin.api.depth import deep
 from cru_plugin.strategies.engine import Engine
-from cru_plugin.syntax.module import build
+from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.spec import ModuleSpec, Portable, decode_all, encode_all
 from cru_plugin.terms.errors import SortError
 from cru_plugin.terms.sorts import Sort
@@ -17,6 +17,9 @@ from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variable
 
 Packed = tuple[Portable, list[int]]  # terms as one graph of plain data, and their nodes in it
+
+# Maude-NPA's metadata for a law that it solves by an algorithm of its own, not by narrowing.
+BUILTIN_UNIFY = "builtin-unify"
 
 
 class Scope:
@@ -28,6 +31,7 @@ class Scope:
         self.notation = self.module.notation
         stated = zip(spec.equations, self.module.equations, strict=True)
         self.engine = Engine(self.signature, [e for how, e in stated if not how.nonexec])
+        self.refusal = _refusal(self.module)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return revive, (self.pickled,)
@@ -80,6 +84,19 @@ class Scope:
         given = ", ".join(arg.sort.name for arg in args[:20])
         wanted = f" and give a {sort}" if sort else ""
         raise SortError(f"{name} does not take ({given}){wanted}; it is declared as {declared}")
+
+
+def _refusal(module: Module) -> str:
+    """Why nothing can be solved in the theory, if it says so itself."""
+    for how, law in zip(module.spec.equations, module.equations, strict=True):
+        if how.metadata == BUILTIN_UNIFY and (how.nonexec or not how.variant):
+            sides = [module.notation.format(side, implicit=True) for side in (law.left, law.right)]
+            return (
+                f"{how.place}{': ' if how.place else ''}the query cannot be answered: the "
+                f"{how.label or 'built-in'} law `{' = '.join(sides)}` is left to an algorithm of "
+                "Maude-NPA's own, and narrowing needs the finite variant property in its place"
+            )
+    return ""
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,7 @@
 """Respelling the names that Maude cannot read as names, and undoing that.
 
-An underscore becomes `~` and any other odd character `%` and its bytes, as in a URL. A name that
-is merely taken gets a `%` at its end. The spelling holds all that is needed to undo it.
+An odd character becomes `%` and its bytes, as in a URL, and a name that is merely taken gets `%%`
+at its end. The spelling holds all that is needed to undo it.
 """
 
 from __future__ import annotations
@@ -10,18 +10,20 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Final, NamedTuple
 
-from cru_plugin.syntax.declarations import OPERATOR_ATTRIBUTES
+from cru_plugin.syntax.lexer import SPECIALS
 from cru_plugin.syntax.names import HOLE, join_name, pieces
-from cru_plugin.syntax.spec import Head, ModuleSpec, OperatorSpec, Portable
+from cru_plugin.syntax.spec import EquationSpec, Head, ModuleSpec, OperatorSpec, Portable
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS
 
-_KEYWORDS: Final = frozenset([*DECLARATIONS, *MODULE_ENDS, *MODULE_ENDS.values()])
+TAKEN: Final = "%%"
+
+_ENDS: Final = frozenset(MODULE_ENDS.values())
+_KEYWORDS: Final = frozenset([*DECLARATIONS, *MODULE_ENDS, *_ENDS, "is"])
 _PUNCTUATION: Final = frozenset([".", ":", "=", "->", "~>", "(", ")", ","])
 _NOT_SORTS: Final = _KEYWORDS | _PUNCTUATION | {"<", "Universal"}
 _WORD: Final = re.compile(r'(?!---|\*\*\*)[^\s()\[\]{},:`"]*[^\s()\[\]{},:`".]')
 _SORT: Final = re.compile(r"[^{.]+(\{[^.]+\})?")
-_SNAKE_CASE: Final = re.compile(r"(?!if_)[^\W_]+(_+[^\W_]+)+")
-_ODD: Final = re.compile(r"[^A-Za-z0-9_+*<>^@#$&|!?/;-]|^[-*](?=[-*]{2})")
+_ODD: Final = re.compile(r"[^A-Za-z0-9~+*<>^@#$&|!?/;-]|^[-*](?=[-*]{2})")
 _LITERAL: Final = re.compile(r"'([^']+)'@.+")
 
 
@@ -49,7 +51,6 @@ class Renaming(NamedTuple):
         return Head(head.role, name, self.sort(head.sort), tuple(map(self.sort, head.domain)))
 
     def module(self, spec: ModuleSpec) -> ModuleSpec:
-        """The module under the new names, and with no trace of the file that it came from."""
         operators = [op for op in spec.operators if _constant(op) not in self.leaves]
         operators += [
             OperatorSpec(head.name, (), head.sort, ctor=True)
@@ -63,7 +64,7 @@ class Renaming(NamedTuple):
             tuple(map(self._operator, operators)),
             tuple((name, self.sort(sort)) for name, sort in spec.variables),
             tuple(
-                eq._replace(left=self.term(eq.left), right=self.term(eq.right), place="")
+                eq._replace(left=self.term(eq.left), right=self.term(eq.right))
                 for eq in spec.equations
             ),
         )
@@ -76,7 +77,6 @@ class Renaming(NamedTuple):
             domain=tuple(map(self.sort, op.domain)),
             result=self.sort(op.result),
             identity=op.identity and self.term(op.identity),
-            place="",
         )
 
 
@@ -107,21 +107,33 @@ def restoring(spec: ModuleSpec) -> Renaming:
         if not op.domain and (found := _LITERAL.fullmatch(op.name))
     }
     names = {op.name for op in spec.operators}
-    operators = {}
-    for op in spec.operators:
-        old = _unescape(op.name)
-        # A `~` alone is no proof of respelling, unless Maude could not have read the old name.
-        if old and old not in names:
-            as_before = op._replace(name=old)
-            if "%" in op.name or (old.strip(HOLE) and not _is_operator_name(as_before)):
-                operators[op.name, len(op.domain)] = old
+    operators = {
+        (op.name, len(op.domain)): old
+        for op in spec.operators
+        if (old := _unescape(op.name)) and old not in names
+    }
     sorts = {
         name: old
         for name in spec.sorts
-        if "%" in name and (old := _unescape(name)) and old not in spec.sorts
+        if (old := _unescape(name)) and old not in spec.sorts
         if not re.search(r'[\s()\[\]:`"]', old)
     }
     return Renaming(sorts, operators, literals)
+
+
+def portable_equation(equation: EquationSpec) -> EquationSpec:
+    """With a label that is one token, and no variable named like Maude's own: #1, %1 or @1."""
+    heads = [head for side in equation[:2] for head in side.heads if head.role == "var"]
+    prefix = "V"
+    while any(head.name.startswith(prefix) for head in heads):
+        prefix += "V"
+    own = [head for head in heads if re.fullmatch(r"[#%@][0-9]+", head.name)]
+    renaming = Renaming({}, {}, {head: head._replace(name=prefix + head.name) for head in own})
+    return equation._replace(
+        left=renaming.term(equation.left),
+        right=renaming.term(equation.right),
+        label=equation.label and as_word(equation.label),
+    )
 
 
 def as_word(name: str) -> str:
@@ -142,14 +154,13 @@ def _is_operator_name(op: OperatorSpec) -> bool:
     parts = pieces(name)
     if not name.isprintable() or '"' in name or join_name([name]) != name:
         return False
-    if name.count("(") != name.count(")") or any(part in _KEYWORDS for part in parts):
+    if name.count("(") != name.count(")") or not _ENDS.isdisjoint(parts):
         return False
     if HOLE not in parts:
-        taken = name in _PUNCTUATION or name in OPERATOR_ATTRIBUTES and not op.domain
-        return not (taken or ":" in name or name[-1] == "." or len(parts) > 1 and op.domain)
-    # Other tools write get_key(x), which Maude would turn into `get x key`.
-    plain = _SNAKE_CASE.fullmatch(name) and op.prec is None and op.gather is None
-    return parts.count(HOLE) == len(op.domain) and not plain
+        if len(parts) > 1 or name in SPECIALS:  # Maude takes it for mixfix
+            return len(parts) > 1 and not op.domain and name[0] != "("
+        return name not in _PUNCTUATION and ":" not in name and name[-1] != "."
+    return parts.count(HOLE) == len(op.domain)
 
 
 def _constant(op: OperatorSpec) -> Head:
@@ -172,21 +183,21 @@ def _quoted(name: str) -> str:
     def escaped(found: re.Match[str]) -> str:
         return "".join(f"%{byte:02X}" for byte in found[0].encode("utf-8", "surrogatepass"))
 
-    return _ODD.sub(escaped, name).replace(HOLE, "~")
+    return _ODD.sub(escaped, name)
 
 
 def _unquoted(text: str) -> str:
     from urllib.parse import unquote  # slow to import, and seldom needed
 
-    return unquote(text.replace("~", HOLE), errors="replace")
+    return unquote(text, errors="replace")
 
 
 def _escape(name: str) -> str:
     text = _quoted(name)
-    return text if text != name else f"{name}%"
+    return text if text != name else name + TAKEN
 
 
 def _unescape(name: str) -> str:
     """The name that is respelt so, or else nothing."""
-    old = _unquoted(name.removesuffix("%")) if "%" in name or "~" in name else ""
+    old = _unquoted(name.removesuffix(TAKEN)) if "%" in name else ""
     return old if old and _escape(old) == name else ""
