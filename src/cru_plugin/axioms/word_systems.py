@@ -180,7 +180,34 @@ def moves(system: System, alphabet: Alphabet) -> list[Move]:
             if has_linear_side(system[at], system[at + 1]):
                 chosen = at
                 break
-    return _split(system[chosen][0], system[chosen + 1][0], system, alphabet)
+    left = system[chosen]
+    right = system[chosen + 1]
+    return (
+        _leap(left, right, system, alphabet)
+        or _leap(right, left, system, alphabet)
+        or _split(left[0], right[0], system, alphabet)
+    )
+
+
+def _leap(word: Word, other: Word, system: System, alphabet: Alphabet) -> list[Move]:
+    """Take a linear variable over a run of single letters at once, or a long run is quadratic."""
+    x = word[0]
+    if bound(x) != UNBOUNDED or len(word) < 2:
+        return []
+    run = 0
+    while run < len(other) and is_single(other[run]) and alphabet.overlap(x, other[run]):
+        run += 1
+    if run < 2 or not _occurs_once(x, system):
+        return []
+    loose = _is_loose(x, system, alphabet)
+    after = word[1]
+    found = [
+        Move(x, other[:end])
+        for end in range(0 if is_optional(x) else 1, run if loose else run + 1)
+        if end == run or after == other[end] or not _differ(after, other[end], alphabet)
+    ]
+    found.append(Move(x, [*other[:run], pack(number_of(x), UNBOUNDED, loose)]))
+    return found
 
 
 def _is_solved(one: Word, other: Word, system: System, alphabet: Alphabet) -> bool:
@@ -221,6 +248,10 @@ def _split(x: int, y: int, system: System, alphabet: Alphabet) -> list[Move]:
 def _is_loose(letter: int, system: System, alphabet: Alphabet) -> bool:
     if bound(letter) == 1 or not alphabet.lenient or alphabet.symbol.identity is None:
         return False
+    return _occurs_once(letter, system)
+
+
+def _occurs_once(letter: int, system: System) -> bool:
     return sum([word.count(letter) for word in system]) == 1
 
 
