@@ -8,7 +8,7 @@ from typing import Any, Final, NamedTuple, TypedDict
 
 from cru_plugin.api.depth import deep
 from cru_plugin.api.scope import Packed, Scope, hint
-from cru_plugin.api.substitution import Pairs, flatten, paired
+from cru_plugin.api.substitution import Pairs, Substitution, flatten, paired
 from cru_plugin.api.term import Term, adopt, read, variables_of, wrap
 from cru_plugin.strategies.engine import STRATEGIES
 from cru_plugin.strategies.problem import Problem
@@ -284,6 +284,8 @@ def names(scope: Scope, terms: Terms) -> set[str]:
     """The names of the variables in the terms, or on both sides of a substitution."""
     found: set[str] = set()
     inner = []
+    if isinstance(terms, Substitution):  # a search passes one with every query, so wrap nothing
+        inner, terms = flatten(terms._pairs), ()
     for term in [*terms, *terms.values()] if isinstance(terms, Mapping) else _several(terms):
         if isinstance(term, Term):
             inner.append(term._inner)
