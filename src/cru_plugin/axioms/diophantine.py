@@ -1,4 +1,4 @@
-"""The minimal solutions of a homogeneous linear equation over the natural numbers."""
+"""The minimal solutions of homogeneous linear equations over the natural numbers."""
 
 from __future__ import annotations
 
@@ -53,6 +53,38 @@ def basis(
                     deeper.append(_Walk(columns, [*walk.defects, after], walk.left, column))
                 else:
                     deeper.append(_Walk(columns, [*walk.defects, after], column, walk.right))
+        level = deeper
+    return solutions
+
+
+def system_basis(
+    weights: list[list[int]], joins: Callable[[list[int], int], bool], context: Context
+) -> list[list[int]]:
+    """Like `basis`, for several equations: `weights[c]` has column c's coefficient in each.
+
+    Contejean and Devie's method: add only a column that turns the defects back towards zero.
+    """
+    rows = range(len(weights[0]))
+    solutions: list[list[int]] = []
+    # A candidate, its defects, and as a bit set the columns that its elder siblings took.
+    level = [([c], weights[c], (1 << c) - 1) for c in range(len(weights))]
+    while level:
+        shorter = len(solutions)
+        deeper: list[tuple[list[int], list[int], int]] = []
+        for columns, defects, frozen in level:
+            context.tick(len(weights) + shorter)
+            if _dominates(columns, solutions, shorter):
+                continue
+            if not any(defects):
+                solutions.append(sorted(columns))
+                continue
+            for column in range(len(weights)):
+                weight = weights[column]
+                if not frozen >> column & 1 and sum([defects[r] * weight[r] for r in rows]) < 0:
+                    if joins(columns, column):
+                        after = [defects[r] + weight[r] for r in rows]
+                        deeper.append(([*columns, column], after, frozen))
+                    frozen |= 1 << column
         level = deeper
     return solutions
 

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import cancel, is_element, tally
+from cru_plugin.axioms.sharing import Sharing
 from cru_plugin.axioms.word_matching import word_splits
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (
+    MAX_WIDTH,
     SMALL,
     Term,
     arguments,
@@ -23,6 +25,7 @@ from cru_plugin.terms.term import (
 _FAILED: Final = 0
 _SOLVED: Final = 1
 _OPEN: Final = 2
+_FEW_VARIABLES: Final = 3  # up to so many in a sum, trying their parts is quicker than `Sharing`
 
 
 @final
@@ -181,7 +184,10 @@ class Match:
         goal = self.goals.pop(best)
         if goal.symbol.form == MULTISET:
             at = _single(goal)
-            return self._pair_off(goal, at) if at >= 0 else self._share_out(goal)
+            if at >= 0:
+                return self._pair_off(goal, at)
+            splits = self._share_jointly(goal)
+            return self._share_out(goal) if splits is None else self._each(splits)
         pattern = goal.patterns[0]
         subject = goal.subjects[0]
         if goal.symbol.form == BINARY:
@@ -213,6 +219,36 @@ class Match:
             if match.add(pattern, subject):
                 match.goals.append(_Goal(goal.symbol, rest, subjects[:j] + subjects[j + 1 :]))
                 yield match
+
+    def _share_jointly(self, goal: _Goal) -> Iterator[list[Term]] | None:
+        """Take the goal with those that share its variables, if they hold nothing else."""
+        if not _all_variables(goal):
+            return None
+        joined = [goal]
+        keys = {pattern.key for pattern in goal.patterns}
+        others = self.goals
+        count = 0
+        while count < len(joined):
+            count = len(joined)
+            todo = others
+            others = []
+            for other in todo:
+                shares = other.symbol is goal.symbol and _all_variables(other)
+                if shares and any([pattern.key in keys for pattern in other.patterns]):
+                    joined.append(other)
+                    keys.update([pattern.key for pattern in other.patterns])
+                else:
+                    others.append(other)
+        if len(keys) <= _FEW_VARIABLES and len(goal.subjects) <= 2 * _FEW_VARIABLES:
+            return None
+        if len(joined) == 1 and len(keys) == len(goal.patterns):
+            return None  # nothing can fail late
+        patterns = [each.patterns for each in joined]
+        sharing = Sharing(goal.symbol, patterns, [each.subjects for each in joined], self.context)
+        if not sharing.prepare():
+            return None
+        self.goals = others
+        return sharing.splits()
 
     def _share_out(self, goal: _Goal) -> Iterator[Match]:
         """Try each part of the subjects for the pattern that can take the fewest."""
@@ -255,6 +291,10 @@ class Match:
             if pool and other.symbol is symbol and _holds(other.patterns, pattern):
                 pool = _common(pool, other.subjects)
         return pool
+
+
+def _all_variables(goal: _Goal) -> bool:
+    return all([pattern.symbol is VARIABLE_SYMBOL for pattern in goal.patterns])
 
 
 def _holds(terms: list[Term], term: Term) -> bool:
@@ -305,7 +345,7 @@ def _difficulty(goal: _Goal) -> int:
         return 2
     if goal.symbol.form != MULTISET:
         return 50 + len(goal.subjects[0].args)
-    return len(goal.subjects) if _single(goal) >= 0 else 100 + len(goal.subjects)
+    return len(goal.subjects) if _single(goal) >= 0 else MAX_WIDTH + len(goal.subjects)
 
 
 def _parts(pool: list[Term], most: int, context: Context) -> Iterator[list[Term]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import final
 
-from cru_plugin.axioms.diophantine import basis
+from cru_plugin.axioms.diophantine import basis, system_basis
 from cru_plugin.axioms.shapes import (
     cancel,
     clash,
@@ -30,6 +30,32 @@ def multiset_branches(symbol: Symbol, a: Term, b: Term, context: Context) -> Ite
         equations = _equate(symbol, left, right)
         return iter([] if equations is None else [equations])
     return _branches(symbol, left, right, context)
+
+
+def is_proper(symbol: Symbol, a: Term, b: Term) -> bool:
+    """Whether the equation needs a Diophantine basis, and has no argument that can collapse."""
+    if a.symbol is not symbol or b.symbol is not symbol:
+        return False
+    left, right = cancel(list(a.args), list(b.args))
+    if _is_trivial(left, right) or _is_trivial(right, left):
+        return False
+    if _is_counted(symbol, left) or _is_counted(symbol, right):
+        return False
+    return not any([collapsible(term) for term in left + right])
+
+
+def system_branches(symbol: Symbol, sides: list[Term], context: Context) -> Iterator[list[Term]]:
+    """Like `multiset_branches`, for proper equations at once.
+
+    One at a time, the second would have a column for each solution of the first.
+    """
+    weights: dict[Term, list[int]] = {}
+    for i in range(len(sides)):
+        for term in sides[i].args:
+            weights.setdefault(term, [0] * (len(sides) // 2))[i // 2] += -1 if i & 1 else 1
+    terms = [term for term, weight in weights.items() if any(weight)]
+    system = _System(symbol, terms, context)
+    return system.branches(system_basis([weights[term] for term in terms], system.joins, context))
 
 
 def _is_trivial(one: list[Term], other: list[Term]) -> bool:
@@ -58,7 +84,10 @@ def _branches(
     elif _is_counted(symbol, left) and _pick(symbol, right) >= 0:
         yield from _pair_off(symbol, right, left, context)
     else:
-        yield from _System(symbol, left, right, context).branches()
+        left_terms, left_counts = tally(left)
+        right_terms, right_counts = tally(right)
+        system = _System(symbol, left_terms + right_terms, context)
+        yield from system.branches(basis(left_counts, right_counts, system.joins, context))
 
     for alien in tally([term for term in left + right if collapsible(term)])[0]:
         for kept, equations in collapses(alien):
@@ -126,12 +155,10 @@ class _Vector:
 class _System:
     """Stickel's method. Each distinct argument is a column."""
 
-    def __init__(self, symbol: Symbol, left: list[Term], right: list[Term], context: Context):
+    def __init__(self, symbol: Symbol, terms: list[Term], context: Context) -> None:
         self.symbol = symbol
         self.context = context
-        left_terms, left_counts = tally(left)
-        right_terms, right_counts = tally(right)
-        self.terms = left_terms + right_terms
+        self.terms = terms
         self.is_element = [is_element(symbol, term) for term in self.terms]
         self.elements = 0  # the columns that take at most one argument
         self.required = 0  # those that take at least one
@@ -142,10 +169,8 @@ class _System:
             if symbol.identity is None or _is_one(symbol, term):
                 self.required |= 1 << i
         self.vectors: list[_Vector] = []
-        for columns in basis(left_counts, right_counts, self._joins, context):
-            self._add(columns)
 
-    def _joins(self, columns: list[int], column: int) -> bool:
+    def joins(self, columns: list[int], column: int) -> bool:
         if self.is_element[column]:
             for other in columns:
                 if self.is_element[other] and (
@@ -171,7 +196,9 @@ class _System:
                 return
         self.vectors.append(_Vector(columns, covers, sort))
 
-    def branches(self) -> Iterator[list[Term]]:
+    def branches(self, solutions: list[list[int]]) -> Iterator[list[Term]]:
+        for columns in solutions:
+            self._add(columns)
         free = [v for v in self.vectors if not v.covers & self.elements]
         # reach[i]: the columns that the free vectors from i on can cover.
         reach = [0] * (len(free) + 1)
