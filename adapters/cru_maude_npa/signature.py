@@ -116,6 +116,5 @@ def _builtin_law(equation: Statement) -> list[tuple[int, int, str]]:
     if f'"{definitions.BUILTIN_UNIFY}"' not in words or "nonexec" not in words:
         return []
     token = equation.tokens[words.index("nonexec")]
-    if any(word.startswith("XOR-") for word in words):
-        return [(token.start, token.end, "variant")]
-    return [(token.start, token.end, "")] if "homomorphism" in words else []
+    is_xor = any(word.startswith("XOR-") for word in words)
+    return [(token.start, token.end, "variant" if is_xor else "")]

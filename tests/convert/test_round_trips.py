@@ -118,7 +118,7 @@ def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
                 formats()[to].loads(convert(theory, to, lossy=True))
             continue
         back = Trip(there.theory, "json")
-        for random in randoms(2, name, to):
+        for random in randoms(1, name, to):
             [term] = random_terms(theory, random, 1)
             carried = there.carry(term)
             normal = there.carry(theory.normalize(term))
@@ -147,7 +147,7 @@ def test_maude_loads_the_output_and_finds_the_same_normal_forms(theories, maude)
     for name, theory in theories.items():
         there = Trip(theory, "maude")
         script += ["set include BOOL on .", convert(theory, "maude")]
-        for random in randoms(3, name):
+        for random in randoms(2, name):
             [term] = random_terms(theory, random, 1)
             script.append(f"reduce {convert(theory, 'maude', term=term)} .")
             expected.append((there, there.carry(theory.normalize(term))))

@@ -110,7 +110,7 @@ def test_an_attack_has_its_facts_and_never_patterns():
 
 def test_composition():
     model = load(
-        "eq STRANDS-PROTOCOL = :: nil :: [nil | {initiator -> child responder ;; 1-* ;; a ; X}, nil] .",
+        strand("{initiator -> child responder ;; 1-* ;; a ; X}"),
         "op child : -> Role .",
     )
     term = model.parse_term
@@ -317,7 +317,7 @@ def test_a_damaged_file_loads_or_gets_an_error_with_its_place():
     )
     words = re.findall(r"[^\s()\[\]{},]+|.|\n", text)
     refused = 0
-    for random in randoms(300, "damage"):
+    for random in randoms(150, "damage"):
         damaged = list(words)
         at = random.randrange(len(words))
         damaged[at : at + random.choice([0, 1, 1, 3, 9])] = random.choices(

@@ -10,14 +10,12 @@ from cru_plugin.api import spelling
 from cru_plugin.api.depth import deep
 from cru_plugin.api.formats import Model, NativeModel, formats, load_model
 from cru_plugin.api.json import to_json
-from cru_plugin.api.scope import hint
+from cru_plugin.api.scope import BUILTIN_UNIFY, hint
 from cru_plugin.api.term import App, Term, Var, wrap
 from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.syntax.library import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
 from cru_plugin.terms.errors import CruError, OptionError, TheoryError
-
-BUILTIN_UNIFY = "builtin-unify"
 
 
 def targets() -> list[str]:

@@ -14,13 +14,15 @@ from cru_plugin.api.scope import Scope
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
 from cru_plugin.api.term import wrap
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import Incomplete, LimitExceeded
+from cru_plugin.terms.errors import Incomplete, LimitExceeded, TheoryError
 from cru_plugin.terms.term import Term as Inner
 
 
 def solve(query: Query, matching: bool = False) -> Result:
     """The common path, spelt out: most queries take the engine only microseconds."""
     scope = query._scope
+    if scope.refusal:
+        raise TheoryError(scope.refusal)
     limits = query._limits
     context = Context(limits._seconds, limits._variants, limits._cancel)
     found: list[Pairs] = []
@@ -57,6 +59,8 @@ def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
 def variants(
     scope: Scope, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits
 ) -> Result[Variant]:
+    if scope.refusal:
+        raise TheoryError(scope.refusal)
     context = limits._context()
     found: list[tuple[Inner, Pairs]] = []
     problem = term, irreducible, avoid
@@ -78,6 +82,8 @@ def variants(
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     """The answers one by one. `Incomplete` ends a search that was cut off."""
     scope, bound = query._scope, query._limits._unifiers
+    if scope.refusal:
+        raise TheoryError(scope.refusal)
     search = scope.engine.matchers if matching else scope.engine.unifiers
     stream = _Stream(
         lambda context: search(query._problem, query._strategy, query._minimal, context),
@@ -97,6 +103,8 @@ def each_variant(
     scope: Scope, term: Inner, irreducible: list[Inner], limits: Limits
 ) -> Iterator[Variant]:
     """Variants one by one, even where they have no end. A later one may subsume an earlier."""
+    if scope.refusal:
+        raise TheoryError(scope.refusal)
     search = scope.engine.iter_variants
     stream = _Stream(lambda context: search(term, irreducible, set(), context), limits)
     while (found := stream.next()) is not None:
