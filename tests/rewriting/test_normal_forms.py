@@ -47,3 +47,14 @@ def test_rewriting_that_grows_without_end_is_stopped():
     theory = Theory.parse(theories.module("sort M . ops f h : M -> M . eq f(X:M) = h(f(X:M))"))
     with pytest.raises(LimitExceeded):
         theory.normalize("f(X)")
+
+
+def test_no_unifier_is_lost_where_a_collapse_makes_an_equation_raise_a_sort():
+    theory = Theory.parse(
+        theories.module(
+            "sorts N M . subsort N < M . op o : -> M . op x : M M -> M [assoc comm id: o]",
+            "op x : N N -> N [assoc comm id: o] . eq x(X:N, X:N, Y:M) = Y:M",
+        )
+    )
+    assert len(theory.unify("x(X:N, Y:N) =? o")) == 1
+    assert not theory.unify("x(X:N, X:N) =? Y:N")

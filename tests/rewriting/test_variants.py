@@ -10,7 +10,7 @@ from support.planting import Garden
 from support.seeds import randoms
 
 FINITE = [
-    "xor", "xor-destructors", "xor-subgroup", "xor-collapsing", "xor-unit-axiom", "powers",
+    "xor", "xor-destructors", "xor-subgroup", "xor-collapsing", "powers",
     "powers-basic", "sets", "monus", "collapsing-left-side",
 ]  # fmt: skip
 

@@ -80,11 +80,6 @@ SOURCES = {
     "xor-overloaded-alien": module(
         _KEYS, "op x : K K -> K [assoc comm] . op h : M -> M . op h : K -> K", xor("M", "K")
     ),
-    "xor-unit-axiom": module(
-        "sorts E N M . subsorts E < N < M . ops a b : -> E . op o : -> M . op h : M -> N",
-        "op x : M M -> M [assoc comm id: o] . op x : N N -> N [assoc comm id: o]",
-        "eq x(X:N, X:N, Y:M) = Y:M",
-    ),
     "group": module(_MESSAGES, _PAIR, group("M")),
     "group-unextended": module(_MESSAGES, group("M", extended=False)),
     "group-destructors": module(_MESSAGES, _DESTRUCTORS, group("M")),

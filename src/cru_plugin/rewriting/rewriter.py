@@ -47,12 +47,12 @@ class Rewriter:
                 self.rules[symbol.index].append(rule)
         for symbol in signature.symbols:
             symbol.defined = bool(self.rules[symbol.index])
-        self._raising = self._find_raising()
+        self._raising = self._find_raising(context)
 
-    def _find_raising(self) -> set[Symbol]:
+    def _find_raising(self, context: Context) -> set[Symbol]:
         """The operators whose terms may leave their sorts. In a sound theory there are none."""
         defined = [symbol for symbol in self.signature.symbols if symbol.defined]
-        found = {s for s in defined if any([raises_sort(rule) for rule in self.rules[s.index]])}
+        found = {s for s in defined if any([raises_sort(r, context) for r in self.rules[s.index]])}
         known = 0
         while known < len(found):
             known = len(found)

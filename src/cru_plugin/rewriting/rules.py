@@ -6,10 +6,10 @@ from typing import final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import collapses, collapsible
+from cru_plugin.axioms.unify import unify
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make, variable, variables
 
@@ -77,25 +77,14 @@ def _covered(left: Term, rules: list[Rule], context: Context) -> bool:
     return False
 
 
-def raises_sort(rule: Rule) -> bool:
-    """Whether the rule is seen to give a sort outside that of the term it rewrites.
-
-    It tries the variables as they are, and lowered one by one and all together.
-    """
-    choices: list[Bindings] = [{}]
-    for kind in {v.sort.kind: None for v in rule.variables}:
-        for sort in kind.members:
-            lowered = {
-                v.key: variable(v.key, sort)
-                for v in rule.variables
-                if sort is not v.sort and sort.leq(v.sort)
-            }
-            choices += [{key: value} for key, value in lowered.items()]
-            if len(lowered) > 1:
-                choices.append(lowered)
-    return not all(
-        [substitute(rule.right, c).sort.leq(substitute(rule.left, c).sort) for c in choices]
-    )
+def raises_sort(rule: Rule, context: Context) -> bool:
+    """Whether an instance of the left side is within a sort that the right side's is not."""
+    for sort in rule.left.sort.kind.members:
+        if not rule.right.sort.leq(sort):
+            for store in unify([context.fresh(sort), rule.left], context):
+                if not store.resolver().resolve(rule.right).sort.leq(sort):
+                    return True
+    return False
 
 
 def roots(left: Term, signature: Signature) -> list[Symbol]:
