@@ -10,7 +10,7 @@ from cru_plugin import OptionError, Theory, convert
 SUMS = """
 fmod SUMS is
   sort Data .
-  ops nothing k : -> Data .
+  ops nothing j k : -> Data .
   op _#_ : Data Data -> Data [assoc comm] .
   vars U V : Data .
   eq U # nothing = U [variant] .
@@ -129,6 +129,6 @@ def test_maude_narrows_with_a_built_in_xor(maude):
         text = text.replace("[variant]", marked.format(label), 1)
     model = cru_maude_npa.loads(text)
     module = convert(model, "maude")
-    assert "Unifier 1" in maude(f"{module}variant unify U # V # k =? k # k # k # U .\n")
+    assert "U --> j # k" in maude(f"{module}variant unify U # k =? j .\n")
     assert convert(Theory.parse(module), "maude") == module
     assert cru_maude_npa.loads(convert(Theory.parse(module), "maude-npa")).theory == model.theory

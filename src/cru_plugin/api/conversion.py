@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 
 from cru_plugin.api import spelling
 from cru_plugin.api.depth import deep
-from cru_plugin.api.formats import Model, NativeModel, formats, load_model
+from cru_plugin.api.formats import Format, Model, NativeModel, formats, load_model
 from cru_plugin.api.json import to_json
 from cru_plugin.api.scope import BUILTIN_UNIFY, hint
 from cru_plugin.api.term import App, Term, Var, wrap
@@ -17,10 +17,12 @@ from cru_plugin.syntax.library import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
 from cru_plugin.terms.errors import CruError, OptionError, TheoryError
 
+_OWN = ("maude", "json")
+
 
 def targets() -> list[str]:
     """The formats that can be written: the library's own, and those of the installed adapters."""
-    return sorted({"maude", "json", *formats()})
+    return sorted({*_OWN, *formats()})
 
 
 def convert(
@@ -37,7 +39,8 @@ def convert(
     or with `lossy` a warning. `reserved` has names to avoid in Maude's notation, for adapters
     whose formats are built on it.
     """
-    if to not in ("maude", "json") and to not in formats():
+    adapter = None if to in _OWN else formats().get(to)
+    if adapter is None and to not in _OWN:
         known = targets()
         advice = hint(to, known) or f"; there are {', '.join(known)}"
         raise OptionError(f"no format is called {to!r}{advice}")
@@ -50,9 +53,9 @@ def convert(
         theory, term = _renamed(theory._scope.spec, term, restoring)
     if to == "json":
         return to_json(theory) + "\n" if term is None else to_json(term)
-    if to == "maude":
+    if adapter is None:
         return _maude(theory, term, reserved)
-    text, losses = _exported(to, theory, term)
+    text, losses = _exported(adapter, to, theory, term)
     if losses and not lossy:
         raise TheoryError(
             f"{to} cannot hold {'; '.join(losses)}. A lossy conversion (--lossy) does without."
@@ -83,8 +86,9 @@ def _renamed(
     return theory, term
 
 
-def _exported(to: str, theory: Theory, term: Term | None) -> tuple[str, Sequence[str]]:
-    adapter = formats()[to]
+def _exported(
+    adapter: Format, to: str, theory: Theory, term: Term | None
+) -> tuple[str, Sequence[str]]:
     try:
         if hasattr(adapter, "export"):
             text, losses = adapter.export(theory, term)
