@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -87,3 +88,9 @@ def test_progress_shows_on_a_terminal_only(cru_command, tmp_path):
     finally:
         os.close(ours)
         os.close(theirs)
+
+
+def test_the_manual_is_true(cru):
+    page = (Path(__file__).parents[2] / "docs" / "checking.md").read_text(encoding="utf-8")
+    assert f"$ cru check xor\n{cru('check', 'xor').stdout}```" in page
+    exec(page.split("```python\n")[1].split("```")[0], {})

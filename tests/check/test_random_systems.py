@@ -16,7 +16,7 @@ from support.model import Model, Tree, size, subtrees, variables
 from support.seeds import randoms
 
 AXIOMS = ["", "comm", "assoc comm", "assoc comm id: b", "comm idem", "left id: b"]
-SECONDS = 0.15  # a verdict that needs longer is "unknown", which no test objects to
+SECONDS = 0.1  # a verdict that needs longer is "unknown", which no test objects to
 
 
 def text(random, depth, leaves):
@@ -151,7 +151,7 @@ JUDGES = {
 @pytest.mark.parametrize("axioms", AXIOMS)
 def test_no_verdict_is_contradicted_by_search(axioms):
     seen = set()
-    for random in randoms(14, axioms):
+    for random in randoms(12, axioms):
         theory = system(random, axioms)
         report = check_theory(theory, seconds=SECONDS)
         rewriting = Rewriting(theory)

@@ -34,7 +34,7 @@ def impatient(monkeypatch):
 
 
 def verdicts(report):
-    return {finding.verdict for finding in report.findings}
+    return {finding.verdict for finding in report}
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from cru_plugin.axioms.shapes import clash
 from cru_plugin.check.coherence import missing_extensions
 from cru_plugin.check.steps import instances, positions, renamed, replace
 from cru_plugin.check.subject import Line, Outcome, Subject, cite
@@ -54,11 +55,13 @@ def _overlaps(
     outer: Equation, inner: Equation, at_root: bool, pruner: Rewriter | None, context: Context
 ) -> Iterator[list[Term]]:
     """Each most general term in which the two rules overlap, with the result of each."""
-    inner = renamed(inner, context)
-    unknowns = list(variables([outer.left, inner.left]).values())
     for path, part in positions(outer.left):
-        if (path or at_root) and part.sort.kind is inner.left.sort.kind:
-            fork = [outer.left, outer.right, replace(outer.left, path, inner.right)]
-            for terms in instances(part, inner.left, fork + unknowns, context):
+        fits = part.sort.kind is inner.left.sort.kind and not clash(part, inner.left)
+        if fits and (path or at_root):
+            left, right, _ = renamed(inner, context)
+            fork = [outer.left, outer.right, replace(outer.left, path, right)]
+            unknowns = list(variables([outer.left, left]).values())
+            for terms in instances(part, left, fork + unknowns, context):
                 if pruner is None or not pruner.any_reducible(terms[3:], context):
                     yield terms[:3]
+        context.tick()

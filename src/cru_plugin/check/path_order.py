@@ -49,7 +49,7 @@ class PathOrder:
         return "; ".join([ranking or "any precedence", *statuses])
 
     def greater(self, s: Tree, t: Tree) -> bool:
-        self.context.tick()
+        self.context.poll()  # one comparison of deep terms is too long for a tick
         if (s, t) not in self._known:
             self._known[s, t] = s != t and s.head >= 0 and self._greater(s, t)
         return self._known[s, t]
@@ -57,10 +57,14 @@ class PathOrder:
     def _greater(self, s: Tree, t: Tree) -> bool:
         if not {head for head in t.heads() if head < 0} <= set(s.heads()):
             return False
-        if t.head < 0 or t in s.args or any(self.greater(arg, t) for arg in s.args):
+        if t.head < 0 or t in s.args:
+            return True
+        if s.head != t.head and self._precedes(s.head, t.head):
+            return all(self.greater(s, arg) for arg in t.args)
+        if any(self.greater(arg, t) for arg in s.args):
             return True
         if s.head != t.head:
-            return self._precedes(s.head, t.head) and all(self.greater(s, arg) for arg in t.args)
+            return False
         if self.heads[s.head].assoc:
             return self._greater_sum(s, t)
         status = self._status(s.head)
@@ -112,7 +116,6 @@ class PathOrder:
         highs = [f, *[high for high, low in self.above if low == f]]
         lows = [g, *[low for high, low in self.above if high == g]]
         above = self.above | {(high, low) for high in highs for low in lows}
-        self.context.tick(len(above) >> 3)
         return PathOrder(self.heads, above, self.statuses, self.context)
 
     def _status(self, f: int) -> str:

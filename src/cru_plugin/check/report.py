@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from html import escape
 from typing import Literal
 
@@ -43,6 +44,9 @@ class Report:
 
     def __bool__(self) -> bool:
         return self.ok
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.findings)
 
     def __getitem__(self, name: str) -> Finding:
         return {finding.property: finding for finding in self.findings}[name]

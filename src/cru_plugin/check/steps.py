@@ -16,13 +16,16 @@ from cru_plugin.terms.term import Term, make, subterms, variable, variables
 Path = tuple[int, ...]
 
 
-def positions(term: Term, path: Path = ()) -> Iterator[tuple[Path, Term]]:
+def positions(term: Term) -> Iterator[tuple[Path, Term]]:
     """The subterms that are not variables, outermost first; of repeats in a sum, one."""
-    if not term.is_variable:
-        yield path, term
-        for i, arg in enumerate(term.args):
-            if not (i and term.symbol.comm and arg == term.args[i - 1]):
-                yield from positions(arg, (*path, i))
+    todo: list[tuple[Path, Term]] = [((), term)]
+    while todo:
+        path, part = todo.pop()
+        if not part.is_variable:
+            yield path, part
+            for i in reversed(range(len(part.args))):
+                if not (i and part.symbol.comm and part.args[i] == part.args[i - 1]):
+                    todo.append(((*path, i), part.args[i]))
 
 
 def replace(term: Term, path: Path, value: Term) -> Term:
@@ -45,7 +48,7 @@ def renamed(rule: Equation, context: Context) -> Equation:
 
 
 def matchers(pattern: Term, term: Term, context: Context) -> Iterator[Bindings]:
-    context.tick()
+    context.tick(1 + (pattern.depth >> 2))
     match = Match(context)
     if pattern.sort.kind is term.sort.kind and match.add(pattern, term):
         yield from match.solutions()
@@ -53,7 +56,7 @@ def matchers(pattern: Term, term: Term, context: Context) -> Iterator[Bindings]:
 
 def instances(left: Term, right: Term, terms: list[Term], context: Context) -> Iterator[list[Term]]:
     """The terms under each unifier of `left` and `right`."""
-    context.tick()
+    context.tick(1 + (left.depth >> 2))
     if left.sort.kind is right.sort.kind and not clash(left, right):
         for store in unify([left, right], context):
             yield store.resolver().resolve_all(terms)

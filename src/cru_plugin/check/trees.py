@@ -24,9 +24,10 @@ class Tree(NamedTuple):
     args: tuple[Tree, ...] = ()
 
     def heads(self) -> Iterator[int]:
-        yield self.head
-        for arg in self.args:
-            yield from arg.heads()
+        todo = [self]
+        for tree in todo:
+            yield tree.head
+            todo += tree.args
 
 
 Rule = tuple[Tree, Tree]
