@@ -105,6 +105,7 @@ class _Parcel:
 
     def __init__(self, queries: list[PackedQuery | PackedOutcome]) -> None:
         self.queries = queries
+        self.ticket = os.urandom(16)  # Dask would give equal batches one run, and one shared result
 
 
 def _outgoing(query: Query | CruError) -> PackedQuery | PackedOutcome:
