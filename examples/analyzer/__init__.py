@@ -1,0 +1,1 @@
+"""A small protocol analyzer that searches backwards from a leaked secret."""
