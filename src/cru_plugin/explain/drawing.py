@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import subprocess
 import textwrap
@@ -16,8 +17,9 @@ if TYPE_CHECKING:
     from cru_plugin.explain.trees import Node
 
 _SECONDS: Final = 60
-_NODE_WIDTH, _LABEL_WIDTH, _PANEL_WIDTH = 44, 26, 110  # in characters
+_NODE_WIDTH, _LABEL_WIDTH, _PANEL_WIDTH = 44, 32, 110  # in characters
 _MAX_LINES: Final = 12
+_BINDING: Final = re.compile(r"(?<=,) (?=\S+ ↦ )")
 _HEADER: Final = """digraph narrowing {
   graph [fontname="Courier", fontsize=12, bgcolor="white", pad=0.2, nodesep=0.3, ranksep=0.4,
          ordering=out, style="rounded", color="#c8ccd2"]
@@ -60,7 +62,7 @@ def _draw(node: Node, numbers: Iterator[int], lines: list[str]) -> str:
     lines.append(f'    {name} [label="{text}"{_NODE_STYLES.get(node.mark, "")}]')
     for child in node.children:
         target = _draw(child, numbers, lines)
-        label = _wrapped(child.label, _LABEL_WIDTH)
+        label = "\\n".join(_wrapped(each, _LABEL_WIDTH) for each in _BINDING.split(child.label))
         lines.append(
             f'    {name} -> {target} [label=" {label} "{_EDGE_STYLES.get(child.mark, "")}]'
         )

@@ -7,11 +7,13 @@ from typing import Any, TypeVar, overload
 
 from hypothesis import strategies as st
 
-from cru_plugin import App, OptionError, Substitution, Term, Theory, Var
+from cru_plugin import App, Operator, OptionError, Substitution, Term, Theory, Var
 from cru_plugin.testing.vocabulary import Vocabulary
 
 T = TypeVar("T")
 Pair = tuple[Term, Term]
+
+_NOWHERE, _LEAVES, _ANYWHERE = range(3)  # where variables are cut out of a side
 
 
 class Problem(Sequence[Pair]):
@@ -131,7 +133,10 @@ def problems(
                 right = maker.term(sort, max_depth)
             else:
                 right = left if maker.chance(3) else words.theory.normalize(left)
-            sides = cutter.cut(left, sort), cutter.cut(right, sort)
+            sides = (
+                cutter.cut(left, sort, maker.pick([_LEAVES, _ANYWHERE])),
+                cutter.cut(right, sort, maker.pick([_NOWHERE, _ANYWHERE, _LEAVES])),
+            )
             pairs.append(sides[::-1] if maker.chance(2) else sides)
         used = Problem(pairs).variables
         solution = Substitution({v: value for v, value in cutter.values.items() if v in used})
@@ -169,15 +174,27 @@ class _Maker:
         return self.pick([s for s in words.sorts for _ in range(1 + len(words.operators(s)))])
 
     def term(self, sort: str, depth: int) -> Term:
+        return self.draw(_subterm(self, sort, depth))
+
+    def make(self, shape: int, sort: str, depth: int) -> Term:
         words = self.words
         operators = [op for op in words.operators(sort) if op.arity]
-        shape = self.pick(range(6)) if depth and operators else 0
-        if not shape:
+        if not (shape and depth and operators):
             return self.leaf(sort)
         if shape > 3 and (redex := self.redex(sort, depth)) is not None:
             return redex
         operator = self.pick(operators)
-        return words.apply(operator, [self.term(s, depth - 1) for s in operator.domain])
+        if operator.comm and depth > 1 and self.chance(2):
+            # Arguments with one root, as in h(a) + h(b), can be paired off in several ways.
+            first, second = map(words.operators, operator.domain)
+            roots = [op for op in first if op in second and op.arity and not op.assoc]
+            if roots:
+                root = self.pick(roots)
+                return words.apply(operator, [self.apply(root, depth - 1) for _ in range(2)])
+        return self.apply(operator, depth)
+
+    def apply(self, operator: Operator, depth: int) -> Term:
+        return self.words.apply(operator, [self.term(s, depth - 1) for s in operator.domain])
 
     def redex(self, sort: str, depth: int) -> Term | None:
         """Random arguments would all but never fit a left side such as `dec(enc(M, K), K)`."""
@@ -206,6 +223,12 @@ class _Maker:
         return term if theory.is_subsort(term.sort, sort) else self.leaf(sort)
 
 
+@st.composite
+def _subterm(draw: st.DrawFn, maker: _Maker, sort: str, depth: int) -> Term:
+    """A draw of its own, which lets Hypothesis shrink a term to one of its subterms."""
+    return maker.make(draw(st.integers(0, 5)), sort, depth)
+
+
 class _Cutter:
     """Generalises ground terms. `values` puts back what was cut out, so it is a solution."""
 
@@ -215,21 +238,24 @@ class _Cutter:
         self.most = most
         self.values: dict[Var, Term] = {}
 
-    def cut(self, term: Term, sort: str, odds: int = 8) -> Term:
+    def cut(self, term: Term, sort: str, where: int, odds: int = 8) -> Term:
         """The term, which stands where `sort` is expected, with variables for some subterms."""
         maker, words = self.maker, self.words
-        if maker.chance(odds if term.args else 2):
+        if where == _NOWHERE:
+            return term
+        if maker.chance(odds if term.args else 2) if where == _ANYWHERE else not term.args:
             return self.variable(term, sort) or term
         if not isinstance(term, App) or not term.args:
             return term
         args = list(term.args)
         domain = words.domain(term, sort)
         cut: list[Term] = []
-        if len(args) > 2 and words.declarations(term)[0].assoc and maker.chance(2):
+        is_long = len(args) > 2 and words.declarations(term)[0].assoc
+        if is_long and where == _ANYWHERE and maker.chance(2):
             part = self.variable(words.rebuild(term, args[:2]), domain[0])
             if part is not None:
                 cut, args, domain = [part], args[2:], domain[2:]
-        cut += [self.cut(arg, place, 3) for arg, place in zip(args, domain, strict=True)]
+        cut += [self.cut(arg, place, where, 3) for arg, place in zip(args, domain, strict=True)]
         general = words.rebuild(term, cut)
         return general if words.theory.is_subsort(general.sort, sort) else term
 

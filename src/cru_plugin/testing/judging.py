@@ -60,6 +60,6 @@ def guessed_solutions(
 def _parts(words: Vocabulary, term: Term) -> Iterator[Term]:
     for _, subterm in positions(term):
         yield subterm
-        if isinstance(subterm, App) and len(subterm.args) > 2:
-            if words.declarations(subterm)[0].assoc:
-                yield from (words.rebuild(subterm, two) for two in combinations(subterm.args, 2))
+        args = subterm.args
+        if isinstance(subterm, App) and len(args) > 2 and words.declarations(subterm)[0].assoc:
+            yield from (words.rebuild(subterm, two) for two in combinations(args, 2))

@@ -184,7 +184,7 @@ class TheoryLaws:
         cases: st.SearchStrategy[T],
         fixed: Iterable[T],
     ) -> None:
-        """Try a law, which says whether it had anything to judge. It must not pass for want of that."""
+        """Try a law, which returns whether it had anything to judge. With too little, it fails."""
         judged = 0
         undecided: list[str] = []
         failed = False

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cru_plugin import App, Operator, Substitution, Term, Var
+from cru_plugin import App, Equation, Operator, Substitution, Term, Var
 from cru_plugin.testing.generation import Problem
 from cru_plugin.testing.vocabulary import Vocabulary, positions
 
@@ -13,19 +13,35 @@ def probes(words: Vocabulary) -> list[Problem]:
     """The shapes of problem that tend to need several unifiers."""
     operators = [op for op in words.theory.operators if op.arity]
     found = [problem for operator in operators for problem in _for_operator(words, operator)]
-    for rule in words.rules:
-        left = rule.left
-        if isinstance(left, App) and left.args:
-            # Which arguments make the operator give this equation's result?
-            values = _ground(words, left)
-            args = [words.variable(n, arg.sort) for n, arg in enumerate(left.args)]
-            solution = {
-                v: words.theory.normalize(values(a)) for v, a in zip(args, left.args, strict=True)
-            }
-            pair = words.rebuild(left, args), values(rule.right)
-            fits = all(words.theory.is_subsort(t.sort, v.sort) for v, t in solution.items())
-            found.append(Problem([pair], Substitution(solution) if fits else None))
+    found += [problem for rule in words.rules for problem in _for_rule(words, rule)]
     return list(dict.fromkeys(found))
+
+
+def _for_rule(words: Vocabulary, rule: Equation) -> Iterator[Problem]:
+    """f(X1, …) =? f(Y1, …), with solutions under which the rule rewrites either side or both."""
+    left, theory = rule.left, words.theory
+    if not isinstance(left, App) or not left.args:
+        return
+    count = len(left.args)
+    unknowns = [words.variable(n, arg.sort) for n, arg in enumerate(left.args * 2)]
+    sides = words.rebuild(left, unknowns[:count]), words.rebuild(left, unknowns[count:])
+
+    def planted(right: Term, values: list[Term]) -> Iterator[Problem]:
+        solution = dict(zip(unknowns, map(theory.normalize, values), strict=False))
+        if all(theory.is_subsort(value.sort, v.sort) for v, value in solution.items()):
+            yield Problem([(sides[0], right)], Substitution(solution))
+
+    one = _ground(words, left)
+    shared = {variable: one[variable] for variable in rule.right.variables}
+    other = Substitution({**_ground(words, left, len(one)), **shared})
+    yield from planted(one(rule.right), [*map(one, left.args)])
+    yield from planted(sides[1], [*map(one, left.args), *map(other, left.args)])
+    if isinstance(rule.right, Var) and theory.is_subsort(sides[1].sort, rule.right.sort):
+        ground = _ground(words, sides[1])
+        stuck = [*map(ground, unknowns[count:])]
+        around = [*map(Substitution({**one, rule.right: ground(sides[1])}), left.args)]
+        yield from planted(sides[1], around + stuck)
+        yield from planted(sides[1], stuck + around)
 
 
 def _for_operator(words: Vocabulary, operator: Operator) -> Iterator[Problem]:
@@ -53,9 +69,9 @@ def _variables(words: Vocabulary, operator: Operator, start: int) -> list[Var]:
     return [words.variable(n, sort) for n, sort in enumerate(operator.domain, start)]
 
 
-def _ground(words: Vocabulary, term: Term) -> Substitution:
+def _ground(words: Vocabulary, term: Term, start: int = 0) -> Substitution:
     """A literal for each variable."""
-    variables = enumerate(term.variables)
+    variables = enumerate(term.variables, start)
     return Substitution({v: words.literal(n, words.below(v.sort)[0]) for n, v in variables})
 
 

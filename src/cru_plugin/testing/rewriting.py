@@ -37,7 +37,8 @@ class Steps:
                 covered = any(words.theory.is_subsort(sort, other) for other in absorbing)
                 contexts = [] if covered else contexts[:1]
             for before, after in contexts:
-                yield Equation(*(words.rebuild(left, [*before, s, *after]) for s in rule[:2]))
+                sides = [words.rebuild(left, [*before, side, *after]) for side in rule[:2]]
+                yield Equation(sides[0], sides[1])
 
     def reducts(self, term: Term) -> Iterator[tuple[Equation, Term]]:
         """What one step can make of the term, and the equation that it takes."""
