@@ -76,14 +76,15 @@ def test_each_trap_gets_what_it_expects(cru, shared):
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_only(cru_command, tmp_path):
-    path = write(tmp_path, "op b : -> S . eq f(a) = f(b) . eq f(b) = f(a) .")
+    wide = " + ".join(f"V{n}:S" for n in range(12))  # it overlaps itself in billions of ways
+    path = write(tmp_path, f"op _+_ : S S -> S [assoc comm] . eq f({wide}) = a .")
     words = [*cru_command, "check", path, "--timeout", "0.8"]
     ours, theirs = os.openpty()
     try:
         with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as piped:
             subprocess.run(words, stdout=subprocess.DEVNULL, stderr=theirs)
             os.write(theirs, b".")  # so that reading cannot block
-            assert b"checking finite-variants..." in os.read(ours, 4096)
+            assert b"checking confluence..." in os.read(ours, 4096)
             assert piped.stderr.read() == b""
     finally:
         os.close(ours)

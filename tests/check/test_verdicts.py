@@ -108,6 +108,17 @@ def test_joinable_pairs_prove_nothing_without_termination():
     assert report["confluence"].verdict == report["finite-variants"].verdict == "unknown"
 
 
+def test_an_overlap_counts_though_the_rest_of_its_sum_rewrites():
+    assert check_theory(theory("X + X + X = f(X)"))["confluence"].verdict == "fails"
+
+
+def test_a_variable_that_rewrites_is_no_normal_form():
+    report = check_theory(
+        theory("p(X, Y) = X . p(X, Y) = Y . X | Y = a", "op _|_ : S S -> S [idem] .")
+    )
+    assert (report["termination"].verdict, report["confluence"].verdict) == ("fails", "unknown")
+
+
 def test_an_overlap_of_extensions_is_found():
     finding = check_theory(theory("a + b = c . b + d = e"))["confluence"]
     assert finding.verdict == "fails"
@@ -161,6 +172,12 @@ def test_coherent_adds_what_is_missing(equations, missing):
     whole = bare.coherent()
     assert len(whole.equations) - len(bare.equations) == missing
     assert whole.coherent() is whole
+
+
+def test_a_left_side_that_collapses_to_a_sum_needs_an_extension():
+    bare = theory("k(X, a + b) = k(X, c)", "op k : S S -> S [left id: e] .")
+    assert check_theory(bare)["coherence"].verdict == "fails"
+    assert bare.coherent().equal("a + b + d", "c + d")
 
 
 def test_an_extension_avoids_names_that_are_taken():

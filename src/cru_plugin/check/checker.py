@@ -78,7 +78,10 @@ def check_model(model: Model, seconds: float | None, progress: Progress) -> Repo
     run("termination", check_termination)
     run("confluence", check_confluence, "well-formed", "termination")
     run("coherence", check_coherence)
-    run("finite-variants", check_finite_variants, "confluence")
+    if found["termination"].verdict == "fails":
+        found["finite-variants"] = Finding("finite-variants", "unknown", "it needs termination")
+    else:
+        run("finite-variants", check_finite_variants, "confluence")
     run("constructors", check_constructors)
     return Report(model.theory.name, tuple(found.values()))
 

@@ -36,11 +36,17 @@ def completed(spec: ModuleSpec, limits: Limits) -> ModuleSpec | None:
     """The module with the extensions that it lacks, if it lacks any."""
     context = Context(SECONDS if limits.seconds is None else limits.seconds, None, limits.cancel)
     context.poll()
+    whole = extended(Subject(spec), context).spec
+    return None if whole is spec else whole
+
+
+def extended(subject: Subject, context: Context) -> Subject:
     added = tuple(
         EquationSpec(encode(each.left), encode(each.right), variant=True, place=each.place)
-        for each in missing_extensions(Subject(spec), context)
+        for each in missing_extensions(subject, context)
     )
-    return spec._replace(equations=spec.equations + added) if added else None
+    spec = subject.spec
+    return Subject(spec._replace(equations=spec.equations + added)) if added else subject
 
 
 def missing_extensions(subject: Subject, context: Context) -> list[Equation]:

@@ -6,27 +6,26 @@ from collections.abc import Iterator
 from itertools import islice
 
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.check.coherence import missing_extensions
-from cru_plugin.check.steps import instances, positions, renamed, replace
+from cru_plugin.check.coherence import extended
+from cru_plugin.check.steps import instances, positions, renamed, replace, with_collapses
 from cru_plugin.check.subject import Line, Outcome, Subject, cite
-from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.signature import Equation
-from cru_plugin.terms.term import Term, variables
+from cru_plugin.terms.term import Term
 
 _WITNESSES_COMPARED = 10
 
 
 def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcome:
-    """`lacking` names what is not proved, of termination and sort-decreasingness."""
+    """`lacking` names what is not proved, of well-formedness and termination."""
+    subject = extended(subject, context)
     rewriter = subject.rewriter(context)
-    rules = subject.equations + missing_extensions(subject, context)
-    rules.sort(key=lambda rule: rule.left.size)
-    # Under termination, a pair whose unifier is reducible joins by way of smaller pairs.
-    prune = not lacking and not any(symbol.collapses for symbol in subject.signature.symbols)
+    rules = sorted(subject.equations, key=lambda rule: rule.left.size)
+    if any(each.left.is_variable for rule in rules for each in with_collapses(rule, context)):
+        return Outcome("unknown", "a left side collapses to a variable, which then rewrites")
 
     def forks(outer: Equation, inner: Equation, at_root: bool) -> Iterator[list[Term]]:
-        for peak, *sides in _overlaps(outer, inner, at_root, rewriter if prune else None, context):
+        for peak, *sides in _overlaps(outer, inner, at_root, context):
             if sides[0] != sides[1]:
                 first, second = rewriter.normalize_all(sides, context)
                 if first != second:
@@ -52,16 +51,17 @@ def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcom
 
 
 def _overlaps(
-    outer: Equation, inner: Equation, at_root: bool, pruner: Rewriter | None, context: Context
+    outer: Equation, inner: Equation, at_root: bool, context: Context
 ) -> Iterator[list[Term]]:
-    """Each most general term in which the two rules overlap, with the result of each."""
+    """Each most general term in which the two rules overlap, with the result of each.
+
+    Those with a reducible unifier count too: `X + X + X = f(X)` forks only on `3a + 3b`, where
+    the rest of the sum is a redex.
+    """
     for path, part in positions(outer.left):
         fits = part.sort.kind is inner.left.sort.kind and not clash(part, inner.left)
         if fits and (path or at_root):
             left, right, _ = renamed(inner, context)
             fork = [outer.left, outer.right, replace(outer.left, path, right)]
-            unknowns = list(variables([outer.left, left]).values())
-            for terms in instances(part, left, fork + unknowns, context):
-                if pruner is None or not pruner.any_reducible(terms[3:], context):
-                    yield terms[:3]
+            yield from instances(part, left, fork, context)
         context.tick()

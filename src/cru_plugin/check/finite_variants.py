@@ -25,7 +25,7 @@ _SHOWN = 4
 
 
 def check_finite_variants(subject: Subject, lacking: str, context: Context) -> Outcome:
-    """`lacking` names what is not proved, of termination and confluence."""
+    """`lacking` is "confluence" if that is not proved."""
     subject = Subject(subject.spec)  # a signature for the engine, whose evaluators narrow faster
     templates = Engine(subject.signature, subject.equations).machinery(context).templates
     lines: list[Line] = []
