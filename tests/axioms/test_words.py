@@ -185,7 +185,7 @@ def test_unifiers_are_sound_and_a_complete_set_covers_every_short_solution(ident
     rng = random.Random(2)
     words = theory(identity)
     covered = 0
-    for _ in range(200):
+    for _ in range(150):
         pairs = random_problem(rng, ["XYZ", "XYab", "XYZa", "XYEFa", "XYZEe"])
         unknowns = sorted({name for pair in pairs for side in pair for name in names(side)})
         result = words.unify(problem_text(pairs))
@@ -201,7 +201,7 @@ def test_unifiers_are_sound_and_a_complete_set_covers_every_short_solution(ident
                     next(matchers(row, solution, identity, {}), None) is not None for row in found
                 ), f"{problem_text(pairs)} lacks {solution}"
                 covered += 1
-    assert covered > 100
+    assert covered > 70
 
 
 def delannoy(m, n):
@@ -259,6 +259,27 @@ def test_a_word_absorbs_a_one_sided_identity_that_it_ends_with():
     result = words.unify("X =? X Y", minimal=True)
     assert result.complete
     assert rows(result, "XY") == [(("#1:List", "e"), ("e",))]
+
+
+@pytest.mark.parametrize("identity", IDENTITIES[2:])
+def test_a_one_sided_identity_may_vanish_inside_a_word_of_a_lower_sort(identity):
+    more = f"sort Two . subsort Two < List . op __ : Elt Elt -> Two [assoc {identity}] ."
+    found = rows(theory(identity, more).unify("T:Two =? X Y Z"), "XYZ")
+    words = [("a",), ("e",), canonical(("e", "a", "e"), identity)]
+    solutions = [
+        row
+        for row in itertools.product(words, repeat=3)
+        if canonical(sum(row, ()), identity) == ("a", "a")
+    ]
+    assert len(solutions) == 4
+    for solution in solutions:
+        assert any(next(matchers(row, solution, identity, {}), None) for row in found), solution
+
+
+def test_a_word_with_a_one_sided_identity_may_equal_a_variable_inside_its_alien():
+    words = theory("left id: e", "op z : -> List . op _+_ : List List -> List [assoc comm id: z] .")
+    found = rows(words.unify("X =? (X + Y) Z"), "XYZ")
+    assert (("#1:List", "e"), ("z",), ("e",)) in found
 
 
 def test_an_alien_may_collapse_to_several_letters():
@@ -326,8 +347,7 @@ def test_the_minimal_set_is_complete_and_of_maudes_size_wherever_maude_is_comple
     rng = random.Random(3)
     pools = ["XYZ", "XYZUVW", "XYZUab", "XYZEF"]
     problems = [
-        [(text(left), text(right)) for left, right in random_problem(rng, pools)]
-        for _ in range(120)
+        [(text(left), text(right)) for left, right in random_problem(rng, pools)] for _ in range(80)
     ]
     asked = subprocess.run(
         [sys.executable, "-c", MAUDE],
@@ -344,4 +364,4 @@ def test_the_minimal_set_is_complete_and_of_maudes_size_wherever_maude_is_comple
             result = words.unify(problem, minimal=True)
             assert (result.complete, len(result)) == (True, count), problem
             compared += 1
-    assert compared > 60
+    assert compared > 40

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cru_plugin.axioms.shapes import collapses, may_fit, may_vanish
+from cru_plugin.axioms.word_shapes import is_one_sided, paddings_within
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
@@ -31,6 +32,8 @@ def sort_branches(term: Term, sort: Sort, context: Context) -> list[list[Term]]:
                 equations.append(context.fresh(domain[i]))
                 equations.append(args[i])
             branches.append(equations)
+        if symbol.assoc and is_one_sided(symbol):
+            branches.extend(paddings_within(symbol, args, domain, context))
 
     # `A & B` may have no sorting as it stands, yet have one once A is the identity.
     identity = symbol.identity
@@ -46,6 +49,8 @@ def sort_branches(term: Term, sort: Sort, context: Context) -> list[list[Term]]:
 
 def _halves(term: Term) -> list[Term]:
     args = list(term.args)
+    if term.symbol.right_identity and not term.symbol.left_identity:
+        return [from_arranged(term.symbol, args[:-1]), args[-1]]  # the side that can vanish
     at = 0
     while term.symbol.comm and not args[at].mask:
         at += 1

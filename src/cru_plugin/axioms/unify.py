@@ -10,7 +10,7 @@ from cru_plugin.axioms.multisets import is_proper, multiset_branches, system_bra
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.axioms.sorting import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
-from cru_plugin.axioms.words import word_branches, word_operator
+from cru_plugin.axioms.words import cycle_branches, word_branches, word_operator
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term, equal, subterms, variables
@@ -129,7 +129,9 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
     if right.symbol is VARIABLE_SYMBOL:
         left, right = right, left
     if left.symbol is VARIABLE_SYMBOL:
-        return iter(_break_cycle(left, right) if store.occurs(left, right) else [[left, right]])
+        if not store.occurs(left, right):
+            return iter([[left, right]])
+        return iter(_break_cycle(left, right) + cycle_branches(left, right, context))
     if collapsible(right) and not collapsible(left):
         left, right = right, left
     symbol = left.symbol

@@ -61,7 +61,7 @@ class WordProblem:
                 yield from self._paddings(values)
             else:
                 yield self._equations(values)
-        yield from self._collapses()
+        yield from self.collapses()
 
     def _values(self, path: list[Move]) -> dict[int, Word]:
         """The value of each letter that the path changes, all by their numbers."""
@@ -134,7 +134,7 @@ class WordProblem:
             if ends[::2] == ends[1::2]:
                 yield equations
 
-    def _collapses(self) -> Iterator[list[Term]]:
+    def collapses(self) -> Iterator[list[Term]]:
         """The cases in which an alien loses its root, or is the identity."""
         symbol = self.symbol
         identity = symbol.identity

@@ -14,7 +14,7 @@ from cru_plugin.terms.context import Context
 
 _FIRST_CHECK: Final = 64  # the systems seen when a live cycle is first looked for
 _MOST_LETTERS: Final = 2_000_000  # in all the systems of a graph that may be infinite
-_SAMPLE_LETTERS: Final = 6_000  # in the systems near the start, searched when a set is cut off
+_SAMPLE_LETTERS: Final = 2_000  # in the systems near the start, searched when a set is cut off
 _SAMPLE_STEPS: Final = 5_000
 _SAMPLE_PATHS: Final = 64
 _FAR: Final = 1 << 30
@@ -147,7 +147,7 @@ class Graph:
 
     def paths(self) -> Iterator[list[Move]]:
         """All the paths, if one side is linear or `is_finite`. The list is reused."""
-        return self._walk(-1)
+        return self._walk(-1, 0)
 
     def sample(self) -> Iterator[list[Move]]:
         """Some short paths, of a graph that may have no end of them."""
@@ -171,13 +171,14 @@ class Graph:
             node.moves = [node.moves[pair[1]] for pair in order]
             node.children = [node.children[pair[1]] for pair in order]
         self._bury()
-        for count, path in enumerate(self._walk(_SAMPLE_STEPS + len(self._nodes))):
+        longest = max(root.distance, size(root.system))  # a value can double at each move
+        for count, path in enumerate(self._walk(_SAMPLE_STEPS + len(self._nodes), longest)):
             if count == _SAMPLE_PATHS:
                 return
             yield path
 
-    def _walk(self, steps: int) -> Iterator[list[Move]]:
-        """The paths that visit no node twice, for so many steps; if negative, without limit."""
+    def _walk(self, steps: int, longest: int) -> Iterator[list[Move]]:
+        """The paths that visit no node twice. Negative `steps` and zero `longest` set no limit."""
         root = self._root
         if root is None:
             return
@@ -194,7 +195,8 @@ class Graph:
             if at < len(node.children):
                 places[-1] = at + 1
                 child = node.children[at]
-                if not child.dead and not child.on_path:
+                too_long = 0 < longest <= len(path) + child.distance
+                if not child.dead and not child.on_path and not too_long:
                     child.on_path = True
                     path.append(node.moves[at])
                     nodes.append(child)

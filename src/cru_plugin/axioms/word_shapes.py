@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from cru_plugin.axioms.shapes import collapsible
+from cru_plugin.terms.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, build, equal, from_arranged
@@ -72,6 +74,30 @@ def padded(symbol: Symbol, letters: list[Term]) -> Term:
     return from_arranged(
         symbol, [*letters, identity] if symbol.left_identity else [identity, *letters]
     )
+
+
+def paddings_within(
+    symbol: Symbol, halves: list[Term], domain: tuple[Sort, ...], context: Context
+) -> list[list[Term]]:
+    """The ways for two halves of a word to fit a domain once one absorbs the other's identity.
+
+    Under `left id: e`, `X b` is `a b` for X ↦ a e, though `a e` may not have the sort of `a`.
+    """
+    identity = symbol.identity
+    assert identity is not None
+    inner = 0 if symbol.left_identity else 1
+    term = halves[inner]
+    sorts = [symbol.kind] if collapsible(term) else []
+    if term.is_variable:
+        sorts = [d[inner] for d in symbol.domains(term.sort) if identity.sort.leq(d[1 - inner])]
+    branches: list[list[Term]] = []
+    for sort in sorts:
+        core = context.fresh(sort)
+        fitting = [context.fresh(domain[1 - inner]), halves[1 - inner]]
+        branches.append(
+            [*fitting, term, padded(symbol, [core]), context.fresh(domain[inner]), core]
+        )
+    return branches
 
 
 def letters_of(symbol: Symbol, term: Term) -> tuple[Term, ...]:

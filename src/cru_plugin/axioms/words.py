@@ -67,6 +67,16 @@ def word_branches(symbol: Symbol, left: Term, right: Term, store: Store) -> Iter
     return _hard_branches(problems, store)
 
 
+def cycle_branches(variable: Term, term: Term, context: Context) -> list[list[Term]]:
+    """The ways for a word to equal a variable inside one of its aliens, yet keep its root.
+
+    Under `left id: e`, X =? (X + Y) Z holds for X ↦ a e, once the sum has collapsed.
+    """
+    if term.symbol.form != SEQUENCE or not is_one_sided(term.symbol):
+        return []
+    return list(WordProblem(term.symbol, [variable, term], context).collapses())
+
+
 def _cancelled(symbol: Symbol, left: Term, right: Term) -> list[Term] | None:
     """The equation without what its sides share at their ends; None if one alone is used up."""
     if is_one_sided(symbol):
