@@ -50,9 +50,7 @@ class Explanation:
         self.result, self.stopped = _solve(query, notes)
         taken = problem.avoid | set(query._scope.signature.named)
         spelling = Spelling(query._scope, taken, show)
-        story = Story(problem, notes, spelling, max_steps)
-        if self.stopped:
-            story.unexplored = []  # the search might yet have opened them
+        story = Story(problem, notes, spelling, max_steps, self.stopped is not None)
         self.steps = tuple(story.steps)
         self._problem = spelling.equations(problem.sides)
         self._verdict = self._conclude(story, spelling)

@@ -13,6 +13,7 @@ from cru_plugin.terms.symbols import FREE
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
 
+_CHOICES: Final = ("axioms", "sorts")
 _TRIES: Final = ("try", "last try")
 _OPENINGS: Final = ("narrow", "group", "rewrite")  # their terms: a value, a term, the hole
 _DROPS: Final = {
@@ -40,10 +41,13 @@ class Clash(NamedTuple):
 
 
 class Story:
-    """The steps of a search, the clashes that it met, and what it did with each hole."""
+    """The steps of a search, the clashes that it met, and what it did with each hole.
+
+    `stopped` says that a limit ended the search.
+    """
 
     def __init__(
-        self, problem: Problem, notes: list[Note], spelling: Spelling, max_steps: int
+        self, problem: Problem, notes: list[Note], spelling: Spelling, max_steps: int, stopped: bool
     ) -> None:
         self.steps: list[Step] = []
         self.clashes: list[Clash] = []
@@ -61,16 +65,18 @@ class Story:
         self._choices: list[int] = []  # the indent of each choice that has branches left
         self._last: list[Note] = []  # the notes on the hole, or the sums, tackled last
 
+        cut = len(notes) >= MAX_STEPS
         told = _without_narrowing(notes)
+        if (cut or stopped) and told and told[-1].rule in _CHOICES:
+            told.pop()  # with no branch after it, it would read as a failure
         rules = ["", *(note.rule for note in told), ""]
         for at, note in enumerate(told):
             self._tell(note, rules[at], rules[at + 2])
-        cut = len(notes) >= MAX_STEPS
-        if not cut:
+        if not (cut or stopped):  # or else the search might yet have opened them
             self.unexplored = [key for key in spelling.holes if key not in self._opened]
         if cut or self._left_out:
-            more = f"{self._left_out:,} more steps" if self._left_out else "later steps"
-            self.steps.append(Step("cut", f"… {'over ' * (cut and self._left_out > 0)}{more}", 0))
+            count = "many" if cut else f"{self._left_out:,}"
+            self.steps.append(Step("cut", f"… {count} more", 0))
 
     def _add(self, rule: str, template: str, *parts: Inner | list[Inner]) -> None:
         """Terms are spelt only for the steps that are shown. A list holds equations."""
@@ -89,7 +95,7 @@ class Story:
             self._case(note)
         elif rule in _OPENINGS:
             self._open(note, before)
-        elif rule in ("axioms", "sorts"):
+        elif rule in _CHOICES:
             self._choose(note, after)
         elif rule in _TRIES:
             self._try(note, before)
@@ -170,14 +176,14 @@ class Story:
             self._choices.append(self._indent)
             self._add(note.rule, "{}", note.terms if note.rule == "axioms" else note.terms[0])
         elif note.rule == "axioms":
-            self._clash(note.terms[0], note.terms[1], "no solution modulo the axioms")
+            self._clash(note.terms[0], note.terms[1], "no solution found modulo the axioms")
         else:
             self._add("drop", "no instance of {} has the sort that is needed", note.terms[0])
 
     def _try(self, note: Note, before: str) -> None:
         last = note.rule == "last try"
         self._indent = self._choices.pop() if last else self._choices[-1]
-        if not (last and before in ("axioms", "sorts")):
+        if not (last and before in _CHOICES):
             self._add("case", "{}", note.terms)
             self._indent += 1
 

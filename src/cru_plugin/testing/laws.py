@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
+from time import process_time
 from typing import Any, ClassVar, Final, TypeVar
 
 import hypothesis
@@ -35,7 +37,7 @@ from cru_plugin.testing.vocabulary import Vocabulary
 
 T = TypeVar("T")
 
-_GIVE_UP: Final = 5  # cases that reach a limit, beyond one for every five that are decided
+_PATIENCE: Final = 4  # how many times a law may spend `limits.seconds` on cases without a verdict
 _GUESSES_KEPT: Final = 8
 
 
@@ -50,7 +52,7 @@ class TheoryLaws:
     examples: ClassVar[int] = 50  # random cases for each law, after its fixed ones
     seed: ClassVar[int | None] = 0  # None: other cases on every run
     strategies: ClassVar[Sequence[str]] = STRATEGIES
-    limits: ClassVar[Limits] = Limits(seconds=10, variants=300, unifiers=300)
+    limits: ClassVar[Limits] = Limits(seconds=5, variants=120, unifiers=200)
     max_load: ClassVar[int] = 2  # variables in sums, for the strategies other than `auto`
 
     def test_normal_forms(self) -> None:
@@ -187,16 +189,19 @@ class TheoryLaws:
         """Try a law, which returns whether it had anything to judge. With too little, it fails."""
         judged = 0
         undecided: list[str] = []
+        patience = _PATIENCE * (self.limits.seconds or math.inf)
         failed = False
 
         def attempt(case: T) -> None:
-            nonlocal judged, failed
-            if not failed and len(undecided) > _GIVE_UP + judged // 5:
+            nonlocal judged, patience, failed
+            if patience < 0 and not failed:
                 return
+            started = process_time()
             try:
                 judged += law(case)
             except (LimitExceeded, Incomplete) as error:
                 undecided.append(f"{case!r}: {error}")
+                patience -= process_time() - started
             except BaseException:
                 failed = True  # Hypothesis now shrinks the case, and must see it fail every time
                 raise
@@ -213,7 +218,7 @@ class TheoryLaws:
             suppress_health_check=list(HealthCheck),
         )(hypothesis.given(cases)(attempt))
         (test if self.seed is None else hypothesis.seed(self.seed)(test))()
-        if not judged or len(undecided) > _GIVE_UP + judged // 5:
+        if judged <= len(undecided) or patience < 0:
             example = f" The first was {undecided[0]}" if undecided else ""
             _fail(
                 f"the law is not shown: {judged} cases were judged, and {len(undecided)} reached a "
