@@ -295,7 +295,7 @@ def parse(
     try:
         return feed(Token("$END", ""), True)
     except UnexpectedToken:
-        raise scanner.unexpected(_describe(parser.accepts())) from None
+        raise scanner.unexpected(_describe(set(parser.choices()))) from None
 
 
 def _describe(expected: set[str]) -> str:

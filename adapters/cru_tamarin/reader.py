@@ -100,7 +100,8 @@ class _Contents:
     def model(self, name: str) -> Model:
         predicates = {}
         if "_restrict" in self.words:  # nothing else needs them
-            for scanner, scanner.at in self.predicates:
+            for scanner, start in self.predicates:
+                scanner.at = start
                 for definition in self._parse(scanner, "predicates"):
                     predicates[definition.name] = Predicate(definition, scanner)
         builder = self.signature.builder(name, self.words)

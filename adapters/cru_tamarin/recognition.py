@@ -18,11 +18,12 @@ _DESTRUCTOR_THEORIES = (
 
 
 class Function(NamedTuple):
-    """The declarations of one name that differ only within their kinds."""
+    """The declarations that become one function when all sorts are Msg."""
 
     name: str
-    domain: tuple[str, ...]
-    kind: str
+    arity: int
+    axioms: tuple[bool, bool, bool]  # assoc, comm, idem
+    identity: Term | None
 
 
 class Functions:
@@ -30,18 +31,19 @@ class Functions:
 
     def __init__(self, theory: Theory) -> None:
         self._theory = theory
+        self._by_kinds: dict[tuple[str, ...], Function] = {}
         self.declarations: dict[Function, list[Operator]] = {}
         for op in theory.operators:
-            key = Function(op.name, tuple(map(theory.kind, op.domain)), theory.kind(op.result))
-            self.declarations.setdefault(key, []).append(op)
+            function = Function(op.name, op.arity, (op.assoc, op.comm, op.idem), op.identity)
+            self._by_kinds[op.name, *map(theory.kind, (op.result, *op.domain))] = function
+            self.declarations.setdefault(function, []).append(op)
 
     def __getitem__(self, function: Function) -> Operator:
         return self.declarations[function][0]
 
     def root(self, term: App) -> Function:
-        kind = self._theory.kind
-        found = Function(term.op, tuple(kind(arg.sort) for arg in term.args), kind(term.sort))
-        return found if found in self.declarations else found._replace(domain=found.domain[:2])
+        key = term.op, *(self._theory.kind(part.sort) for part in (term, *term.args))
+        return self._by_kinds.get(key) or self._by_kinds[key[:4]]  # a flattened sum
 
     def within(self, *terms: Term) -> set[Function]:
         parts = subterms(terms)
@@ -51,7 +53,10 @@ class Functions:
 class _Tree(NamedTuple):
     head: Function | Var | None  # None for what no builtin's equation can hold
     args: tuple[_Tree, ...] = ()
-    axioms: tuple[bool, ...] = ()
+
+    @property
+    def axioms(self) -> tuple[bool, ...]:
+        return self.head.axioms if isinstance(self.head, Function) else ()
 
 
 _Law = tuple[_Tree, _Tree]
@@ -65,8 +70,7 @@ def _tree(functions: Functions, term: Term, narrow: Sequence[str] = (), depth: i
         return _Tree(None)
     args = tuple(_tree(functions, arg, narrow, depth + 1) for arg in term.args[:4])
     function = functions.root(term)
-    op = functions[function]
-    return _Tree(function, args, (op.assoc, op.comm, op.idem))
+    return _Tree(function, args)
 
 
 def _matches(patterns: Sequence[_Tree], trees: Sequence[_Tree], roles: _Roles) -> Iterator[_Roles]:
@@ -115,10 +119,10 @@ class Recognition:
             for number, (left, right, *_) in enumerate(self._equations)
         }
         for function in functions.declarations:
-            if (unit := (op := functions[function]).identity) is not None:
-                variable = _Tree(Var("X", op.result))
-                args = variable, _tree(functions, unit)
-                self._laws[function] = _Tree(function, args, (op.assoc, op.comm, op.idem)), variable
+            if function.identity is not None:
+                variable = _Tree(Var("X", "Msg"))
+                unit = _tree(functions, function.identity)
+                self._laws[function] = _Tree(function, (variable, unit)), variable
 
         self._find_algebras()
         for name in (*_DESTRUCTOR_THEORIES, "locations-report"):
@@ -205,9 +209,11 @@ class Recognition:
 
     def _find_free(self) -> None:
         """Builtins without equations have only their names to go by."""
+        known = {("h", 1): "hashing", ("pair", 2): "pairing"}
+        if "locations-report" in self.builtins:
+            known["report", 1] = "locations-report"
         for function in self._functions.declarations:
-            op = self._functions[function]
-            name = {("h", 1): "hashing", ("pair", 2): "pairing"}.get((op.name, op.arity))
-            plain = not (op.assoc or op.comm or op.idem)
-            if name and plain and op.name not in self._roles and function not in self.operators:
-                self.cast(name, {op.name: function})
+            name = known.get(function[:2])
+            unclaimed = function.name not in self._roles and function not in self.operators
+            if name and unclaimed and not any(function.axioms):
+                self.cast(name, {function.name: function})

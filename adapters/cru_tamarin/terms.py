@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Mapping, Sequence
 
-from cru_plugin import LimitExceeded, ParseError, Term, Theory
+from cru_plugin import LimitExceeded, ParseError, Term, Theory, TheoryError
 from cru_tamarin import builtin
 from cru_tamarin.grammar import Definition, Node
 from cru_tamarin.names import UNDECLARABLE, hint, read_literal, read_variable
@@ -26,6 +26,10 @@ _SORTS = {
 TIME_SORTS = ("#", "node")
 
 
+class MalformedEquation(ParseError, TheoryError):
+    """An equation that reads well, but cannot be used from left to right."""
+
+
 class TermReader:
     """Reads the terms of one item, which sees only what was declared before it."""
 
@@ -36,7 +40,7 @@ class TermReader:
         self.signature = signature
         self.scanner = scanner
         self.item = item
-        self._expansions: dict[tuple[str | Term, ...], Term] = {}
+        self._expansions: dict[tuple[object, ...], Term] = {}
         self._call: Node | None = None  # the outermost macro call that is being expanded
 
     def term(self, node: Node, scope: Scope) -> Term:
@@ -157,19 +161,22 @@ class TermReader:
         sides = self.term(left, {}), self.term(right, {})
         bound = sides[0].variables
         if sides[0] in bound:
-            raise self.error(
+            raise self._malformed(
                 f"the left side is the variable {left.name}, so the equation would rewrite every "
                 "term; declare it as a constant, or reverse the equation",
                 left,
             )
         for variable in sides[1].variables:
             if variable not in bound:
-                raise self.error(
+                raise self._malformed(
                     f"the variable {variable.name} is on the right of the equation but not on the "
                     "left, so rewriting has no value for it",
                     right,
                 )
         return sides
+
+    def _malformed(self, reason: str, node: Node) -> MalformedEquation:
+        return MalformedEquation(*self.error(reason, node).args)
 
 
 def _operands(node: Node) -> Sequence[Node]:

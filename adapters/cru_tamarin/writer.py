@@ -59,7 +59,7 @@ class _Writer:
 
     def _operator(self, word: str, function: Function) -> str:
         """The operator that the reader made of a word."""
-        term = self.model.parse_term(f"{word}({'~x, ' * len(function.domain)})")
+        term = self.model.parse_term(f"{word}({'~x, ' * function.arity})")
         assert isinstance(term, App)
         return term.op
 
@@ -147,7 +147,7 @@ class _Writer:
         if not _PLAIN.fullmatch(name) or name in KEYWORDS:
             name = spell_function(name)
         builtins = ", ".join(sorted(set(self.found.builtins) - {"pairing"}))
-        functions = [f"{word}/{len(function.domain)}" for function, word in self.words.items()]
+        functions = [f"{word}/{function.arity}" for function, word in self.words.items()]
         items = [
             f"theory {name}\nbegin",
             builtins and f"builtins: {builtins}",
@@ -187,7 +187,7 @@ class _Writer:
 
     def _safe_names(self, variables: tuple[Var, ...]) -> dict[Var, str]:
         """Tamarin takes a word that starts with a constant's name for that constant."""
-        constants = [self.words[f] for f in self.words if not f.domain]
+        constants = [self.words[f] for f in self.words if not f.arity]
         prefixes = (*constants, *KEYWORDS, "1", "DH_neutral", "one", "tone", "true", "zero", "cru_")
         letters = [c for c in "xyz" + string.ascii_letters + "23456789" if c not in prefixes]
         spare = (f"{letter}{n}" for n in range(1, len(variables) + 10) for letter in letters)
@@ -225,7 +225,7 @@ class _Writer:
             assert isinstance(part, App)
             function = self.functions.root(part)
             operator = self.operators[function]
-            if len(args) > len(function.domain) and function in self.words:  # it lost assoc
+            if len(args) > function.arity and function in self.words:  # it lost assoc
                 return reduce(lambda rest, arg: target.app(operator, arg, rest), reversed(args))
             return target.app(operator, *args)
 

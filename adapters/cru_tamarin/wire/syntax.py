@@ -32,7 +32,7 @@ class Module:
         """With `frozen`, variables are read as constants that print as they do."""
         app, leaves = self.theory.app, self._leaves
         args: list[Term] = []
-        calls = []
+        calls: list[tuple[str, list[Term]]] = []
         for token in _TOKEN.findall(text):
             if token == ")":
                 if not calls:
