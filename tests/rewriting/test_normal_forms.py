@@ -58,3 +58,13 @@ def test_no_unifier_is_lost_where_a_collapse_makes_an_equation_raise_a_sort():
     )
     assert len(theory.unify("x(X:N, Y:N) =? o")) == 1
     assert not theory.unify("x(X:N, X:N) =? Y:N")
+
+
+def test_an_equation_that_an_identity_makes_loop_is_named_as_the_cause():
+    theory = Theory.parse(
+        theories.module(
+            "sort M . ops a b o : -> M . op x : M M -> M [assoc comm id: o] . eq x(X:M, X:M) = o"
+        )
+    )
+    with pytest.raises(LimitExceeded, match="state such an identity as an equation"):
+        theory.unify("x(X, a) =? b")

@@ -13,9 +13,13 @@ from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, make, subterms
+from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, equal, make, subterms
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
+_UNCHANGED: Final = (
+    "an equation applies but changes nothing, as `X * X = e` does where e is the `id:` of `_*_` "
+    "(state such an identity as an equation)"
+)
 
 
 class Evaluator:
@@ -123,7 +127,10 @@ class Rewriter:
                     context.rewrites += len(value.args) >> 3
                 if context.rewrites > MAX_REWRITES and context.seconds is None:
                     raise _endless(term, f"it took {MAX_REWRITES:,} steps")
-                return substitute(rule.right, bindings)
+                result = substitute(rule.right, bindings)
+                if equal(result, term):
+                    raise _endless(term, _UNCHANGED if rule.left.symbol.collapses else "it loops")
+                return result
         return None
 
     def is_reducible(self, term: Term, context: Context) -> bool:
