@@ -16,7 +16,7 @@ _Text = tuple[str, int]  # with the level of its loosest operator
 
 class Printer:
     def __init__(self, signature: Signature) -> None:
-        self._constants = signature.constants
+        self._lookalikes = signature.lookalikes
         self._words = {symbol.operator: word for word, symbol in [*signature.symbols.items()][::-1]}
 
     def term(self, term: Term) -> str:
@@ -25,7 +25,9 @@ class Printer:
     def _text(self, term: Term, args: list[_Text]) -> _Text:
         if isinstance(term, Var):
             sigil = SIGILS.get(term.sort, "")
-            return sigil + spell_variable(term.name, () if sigil else self._constants), _ATOM
+            return sigil + spell_variable(
+                term.name, self._lookalikes(term.sort if sigil else "Msg")
+            ), _ATOM
         if isinstance(term, Literal):
             if term.sort not in ("Pub", "Fresh", "Nat"):
                 raise SortError(f"Tamarin's names are Pub, Fresh or Nat, but {term.op} is not")
@@ -46,7 +48,7 @@ class Printer:
 
     def _starts_with_constant(self, word: str) -> bool:
         """Where both a and ab are constants, Tamarin reads only ab() as the second."""
-        return any(word[:end] in self._constants for end in range(1, len(word)))
+        return any(word[:end] in self._lookalikes("Msg") for end in range(1, len(word)))
 
 
 def _is_pair(term: Term) -> bool:

@@ -15,7 +15,7 @@ from cru_tamarin.restrictions import Predicate
 from cru_tamarin.rules import read_rule
 from cru_tamarin.scanner import Scanner
 from cru_tamarin.signature import Signature
-from cru_tamarin.skipping import skip_brackets, skip_item
+from cru_tamarin.skipping import item_ahead, skip_brackets, skip_item
 from cru_tamarin.terms import TermReader
 from cru_tamarin.walking import subterms
 
@@ -104,6 +104,8 @@ class _Contents:
                 scanner.at = start
                 for definition in self._parse(scanner, "predicates"):
                     predicates[definition.name] = Predicate(definition, scanner)
+                if not item_ahead(scanner):
+                    scanner.expect(r"\Z", "the end of the predicate")
         builder = self.signature.builder(name, self.words)
         theory = builder.build()
         for macro, scanner, item in self.macros:

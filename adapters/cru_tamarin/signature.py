@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from cru_plugin import TheoryBuilder
@@ -33,7 +34,7 @@ class Signature:
         self.symbols: dict[str, Symbol] = {}
         self.builtins: list[str] = []
         self.custom_infix: set[str] = set()
-        self.constants: set[str] = {"1", "DH_neutral"}  # words that cannot be variables
+        self._constants = {"1", "DH_neutral"}
         self._declared: dict[tuple[str, int], tuple[bool, str]] = {}  # AC or not, and the place
         self._operators: set[str] = set()
         self._include("pairing", 0)
@@ -69,6 +70,10 @@ class Signature:
                 elif operator.arity == known.arity:
                     self.symbols[word] = known._replace(attributes=attributes)
 
+    def lookalikes(self, sort: str) -> Container[str]:
+        """The names under which a variable of this sort would read as a constant."""
+        return self._constants if sort == "Msg" else ["1"] if sort == "Nat" else []
+
     def lookup(self, word: str, item: int) -> Symbol | None:
         """What the word means in an item."""
         symbol = self.symbols.get(word)
@@ -80,7 +85,7 @@ class Signature:
         self.symbols[word] = symbol
         self._operators.add(symbol.operator)
         if not symbol.arity:
-            self.constants.add(word)
+            self._constants.add(word)
 
     def add_function(self, function: Function, scanner: Scanner, item: int) -> None:
         word, count = function.name, str(function.arity)

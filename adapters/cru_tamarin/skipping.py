@@ -17,10 +17,10 @@ _ITEM = re.compile(
     |(?:restriction|axiom|test|export)\b(?={_GAP}\w+{_GAP}[:\[])""",
     re.VERBOSE,
 )
-_TOKEN = re.compile(rf"""{QUOTED_NAME}|\#?\w+(?:-\w+)*|["()\[\]{{}}]|//|/\*|[=~$%<,|!;]""")
+_TOKEN = re.compile(rf"""{QUOTED_NAME}|\#?\w+(?:-\w+)*|//|/\*|\S""")
 _BRACKETS = re.compile(rf"""{QUOTED_NAME}|["()\[\]{{}}]|//|/\*""")
 _BEFORE_A_NAME = frozenset(
-    ["case", "lemma", "diffLemma", "restriction", "axiom", "new", "let", "as", *"=~$%<,|!;"]
+    ["case", "lemma", "diffLemma", "restriction", "axiom", "new", "let", "as", *"=~$%<|!"]
 )
 _STRINGS = {"export": "export", "tactic": "raw", "heuristic": "raw"}
 
@@ -45,19 +45,12 @@ def skip_item(scanner: Scanner, keyword: str) -> None:
             skip_brackets(scanner)
         elif token in ")]}":
             raise scanner.error(f"this `{token}` closes nothing")
-        elif _starts_item(scanner, previous):
+        elif previous not in _BEFORE_A_NAME and item_ahead(scanner):
             return
         else:
             scanner.at = found.end()
         previous = token
     scanner.at = len(scanner.text)
-
-
-def _starts_item(scanner: Scanner, previous: str) -> bool:
-    keyword = item_ahead(scanner)
-    if keyword == "end" and previous in (",", ";"):  # a list or a process may end in these
-        return not re.compile(r"end\s*[(,>=]").match(scanner.text, scanner.at)
-    return keyword is not None and (previous not in _BEFORE_A_NAME or previous in ",;")
 
 
 def skip_brackets(scanner: Scanner) -> None:

@@ -55,7 +55,7 @@ class TermReader:
             raise self.error("a time point is not a message", node)
         if sort is None:
             raise self.error(f"there is no sort {node.sort}: use msg, fresh, pub or nat", node)
-        name = read_variable(node.name, self.signature.constants if sort == "Msg" else ())
+        name = read_variable(node.name, self.signature.lookalikes(sort))
         return self.theory.var(name, self._declared(sort, node))
 
     def _declared(self, sort: str, node: Node) -> str:

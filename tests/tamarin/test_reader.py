@@ -97,6 +97,7 @@ def test_an_embedded_restriction_adds_the_terms_without_quantified_variables():
         'lemma l: exists-trace "T" solve( A( x ) ▶₀ #i ) case end SOLVED next case rule qed',
         "diffLemma d: rule-equivalence case Rule_R step( simplify ) MIRRORED qed",
         'test t: "T" lemma l: t, u accounts for "F"',
+        "predicates: P(x) <=> ⊥, Q(x) <=> x = ⊤,",
         'restriction r [left]: "T" axiom a: "T"',
         'tactic: t presort: s prio: regex "last\\(" | regex "it\'s // \\" deprio: {smallest}',
         'heuristic: o "./or//acle" options: translation-progress',

@@ -22,11 +22,17 @@ def rows(reply, letter):
     return found
 
 
+def canonical(module, text):
+    term = module.parseTerm(text)
+    term.reduce()  # the module has no equations, so this only orders AC arguments
+    return term
+
+
 def covers(module, general, special, exact):
     """Whether each of the special answers is an instance of a general one."""
-    patterns = [(names, module.parseTerm(text)) for names, text in general]
+    patterns = [(names, canonical(module, text)) for names, text in general]
     for names, text in special:
-        term = module.parseTerm(text)
+        term = canonical(module, text)
         if not any(
             names == others
             and (term.equal(pattern) if exact else next(term.match(pattern), None) is not None)
