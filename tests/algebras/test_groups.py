@@ -26,10 +26,10 @@ def alien_problem(model, random, names, most):
     atoms = [*names, *names, Tree("a"), Tree("b")]
     aliens = []
     for _ in range(random.randint(2, most)):
-        inside = random.sample(atoms + aliens[:1], random.randint(1, 2))
-        aliens.append(
-            model.app("h", total(model, [(random.choice([1, 1, -1]), t) for t in inside]))
-        )
+        root = random.choice("hhhp" if "p" in model.ops else "h")
+        parts = [random.sample(atoms + aliens[:1], random.randint(1, 2)) for _ in range(2)]
+        sums = [total(model, [(random.choice([1, 1, -1]), t) for t in part]) for part in parts]
+        aliens.append(model.app(root, *sums[: model.ops[root].arity]))
     terms = [((-1) ** n, alien) for n, alien in enumerate(aliens)]
     beside = random.sample(names, random.randint(0, 2))
     terms += [(random.choice([1, -1, 2, 3]), name) for name in beside]
@@ -41,7 +41,8 @@ def test_sets_are_minimal_with_up_to_nine_aliens(name):
     model = theories.model(name)
     counts = Counter()
     for random in randoms(80, name):
-        pairs = alien_problem(model, random, NAMES[: random.randint(2, 5)], 9)
+        names = NAMES[: random.randint(2, 5)] + random.randint(0, 1) * [Tree("A", (), "E")]
+        pairs = alien_problem(model, random, names, 9)
         answers, minimal = solve(model, pairs)
         assert minimal, describe(model, pairs)
         assert not redundant(model, answers[:6], unknowns(pairs)), describe(model, pairs)

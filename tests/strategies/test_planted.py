@@ -78,7 +78,7 @@ def test_planted_solutions_in_random_theories():
     trials = Trials()
     for random in randoms(40):
         model = theories.random_model(random)
-        garden = Garden(model, random, values=12)
+        garden = Garden(model, random, values=12, kinds="x" not in model.ops)
         for check in 6 * [check_unification] + 2 * [check_matching] + [check_distinct]:
             with trials.case(model.theory.to_maude()):
                 check(model, garden, random)

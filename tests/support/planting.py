@@ -72,7 +72,10 @@ class Garden:
                 depths = depth, random.randint(0, depth)
                 pairs.append(tuple(self._describe(random, value, d, solution, 0) for d in depths))
             used = variables(*(side for pair in pairs for side in pair))
-            if used and all(left != right for left, right in pairs):
+            well_sorted = self.kinds or all(
+                len(self.model.sorts(t)) > 1 for pair in pairs for t in pair
+            )
+            if used and well_sorted and all(left != right for left, right in pairs):
                 return Planted(pairs, {variable: solution[variable] for variable in used})
 
     def _describe(self, random, value, depth, solution, shallow=0.25):

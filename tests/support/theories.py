@@ -93,6 +93,9 @@ SOURCES = {
         _over("M", "eq m(X, i(X), Y) = Y . eq i(m(X, Y)) = m(i(X), i(Y))"),
     ),
     "two-groups": module(_MESSAGES, xor("M"), group("M")),
+    "two-groups-sorted": module(
+        _KEYS, "op n : M -> E . op h : M -> M", xor("M"), group("K"), power("M", "K")
+    ),
     "powers": module(_MESSAGES, group("M"), power("M", "M")),
     "powers-neutral": module(
         _MESSAGES, group("M"), power("M", "M"), "op n : -> M . eq exp(n, X:M) = n"
