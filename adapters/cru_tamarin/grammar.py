@@ -294,8 +294,8 @@ def parse(
         previous = token
     try:
         return feed(Token("$END", ""), True)
-    except UnexpectedToken:
-        raise scanner.unexpected(_describe(set(parser.choices()))) from None
+    except UnexpectedToken as error:
+        raise scanner.unexpected(_describe(set(error.expected))) from None
 
 
 def _describe(expected: set[str]) -> str:
