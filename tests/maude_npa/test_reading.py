@@ -223,7 +223,7 @@ def test_a_homomorphism_rewrites_but_refuses_other_queries():
     ):
         assert theory.equal("seal(a, a ; b)", "seal(a, a) ; seal(a, b)")
         problem = "seal(a, X) =? Y ; Z"
-        for query in (theory.unify, theory.unifiable, theory.match):
+        for query in (theory.unify, theory.unifiable, theory.match, theory.explain):
             with pytest.raises(TheoryError, match="homomorphism.*finite variant"):
                 query(problem)
         with pytest.raises(TheoryError, match="homomorphism"):

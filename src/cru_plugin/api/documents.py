@@ -27,7 +27,7 @@ from cru_plugin.syntax.spec import (
     Portable,
     encode_all,
 )
-from cru_plugin.terms.errors import OptionError, ParseError
+from cru_plugin.terms.errors import OptionError, ParseError, SortError
 from cru_plugin.terms.term import Term as Inner
 
 T = TypeVar("T")
@@ -193,7 +193,10 @@ class _Nodes:
 
     def __init__(self, scope: Scope, graph: schema.Graph) -> None:
         self._scope = scope
-        self._terms = scope.unpack((_portable(graph, "$.graph"), list(range(len(graph.nodes)))))
+        try:
+            self._terms = scope.unpack((_portable(graph, "$.graph"), [*range(len(graph.nodes))]))
+        except SortError as error:
+            raise SortError(f"{error} @ $.graph") from None
 
     def at(self, number: int | None, path: str) -> Inner:
         if number is None or not 0 <= number < len(self._terms):
@@ -202,7 +205,10 @@ class _Nodes:
 
     def pairs(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
         groups = [[self.at(side, f"{path}[{n}]") for side in pair] for n, pair in enumerate(pairs)]
-        return [(left, right) for left, right in read_groups(self._scope, groups)]
+        try:
+            return [(left, right) for left, right in read_groups(self._scope, groups)]
+        except SortError as error:
+            raise SortError(f"{error} @ {path}") from None
 
     def bindings(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
         bindings, bound = self.pairs(pairs, path), set()

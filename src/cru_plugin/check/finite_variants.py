@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from cru_plugin.check.pumping import ROUNDS, largest_image, pump
 from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
-from cru_plugin.rewriting.narrowing import UNBOUNDED, Endless, Narrowing, Patience, Variant
+from cru_plugin.rewriting.narrowing import UNBOUNDED, Narrowing, Patience, Variant
 from cru_plugin.rewriting.templates import Templates
 from cru_plugin.strategies.engine import Engine
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.errors import Endless, LimitExceeded
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make

@@ -17,7 +17,7 @@ from cru_plugin.explain.steps import Step, Story
 from cru_plugin.explain.trees import Growth, Node, Tree
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.context import Step as Note
-from cru_plugin.terms.errors import LimitExceeded, OptionError
+from cru_plugin.terms.errors import LimitExceeded, OptionError, TheoryError
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
 
@@ -41,6 +41,8 @@ class Explanation:
         for name, bound in (("max_steps", max_steps), ("max_nodes", max_nodes)):
             if not isinstance(bound, int) or bound < 1:
                 raise OptionError(f"{name} must be a whole number, 1 or more, not {bound!r}")
+        if query._scope.refusal:
+            raise TheoryError(query._scope.refusal)
         self._query = query
         with_room(self._work_out, max_steps, max_nodes, show)
 

@@ -8,8 +8,8 @@ from cru_plugin.axioms.instances import Antichain, Row
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.terms.context import NO_BOUND, Context, OutOfWork
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.context import NO_BOUND, Context
+from cru_plugin.terms.errors import Endless, OutOfWork
 from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term, subterms
 
@@ -45,10 +45,6 @@ class Patience:
 
 
 UNBOUNDED: Final = Patience(NO_BOUND, NO_BOUND, NO_BOUND)
-
-
-class Endless(LimitExceeded):
-    """Narrowing ran out of patience."""
 
 
 @final

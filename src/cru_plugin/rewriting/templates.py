@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.rewriting.narrowing import Endless, Narrowing, Patience
+from cru_plugin.rewriting.narrowing import Narrowing, Patience
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import Endless
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, make, variables

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.instances import Row
-from cru_plugin.rewriting.narrowing import Endless
 from cru_plugin.strategies.answers import Answer, freeze
 from cru_plugin.strategies.constructor_root import ConstructorRoot
 from cru_plugin.strategies.machinery import Machinery
 from cru_plugin.strategies.unifier import Lineage, Source, Unifier
 from cru_plugin.terms.context import Context
+from cru_plugin.terms.errors import Endless
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Term, equal, interleave, variables
 

@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import Final, final
 
 from cru_plugin.terms import clock
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.terms.errors import LimitExceeded, OutOfWork
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
@@ -15,10 +15,6 @@ MAX_STEPS: Final = 50_000  # a record this long has been cut off
 NO_BOUND: Final = 1 << 60
 _POLL_EVERY: Final = 100
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
-
-
-class OutOfWork(Exception):
-    """For whoever set `Context.max_work` to catch."""
 
 
 @final

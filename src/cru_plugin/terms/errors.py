@@ -1,4 +1,7 @@
-"""The errors that the library raises."""
+"""The errors that the library raises.
+
+This file is never compiled: mypyc lays a subclass of an interpreted exception out wrongly.
+"""
 
 from __future__ import annotations
 
@@ -50,6 +53,14 @@ class LimitExceeded(CruError):
     """A limit was reached. `partial` is a `Result`, never complete, of the answers found so far."""
 
     partial: Any = None
+
+
+class Endless(LimitExceeded):
+    """Narrowing ran out of patience."""
+
+
+class OutOfWork(Exception):
+    """For whoever set `Context.max_work` to catch."""
 
 
 class Incomplete(CruError):
