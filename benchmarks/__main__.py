@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.report import Settings, Table, plot
-from benchmarks.suites import files, groups, npa, paper, scaling, startup
+from benchmarks.suites import embedding, files, groups, npa, paper, scaling, startup, wire
 
 SUITES = {
     "paper": paper.run,
@@ -17,6 +17,10 @@ SUITES = {
     "groups": groups.run,
     "scaling": scaling.run,
     "startup": startup.run,
+    "wire": wire.run,
+    "stopping": embedding.stopping,
+    "memory": embedding.memory,
+    "parallel": embedding.parallel,
 }
 STRATEGIES = ("auto", "cr", "cr+fast", "variant", "fast")
 

@@ -1,5 +1,6 @@
 """The cost of importing the library and asking a first question."""
 
+import os
 import subprocess
 import sys
 from statistics import median
@@ -25,5 +26,8 @@ def run(settings: Settings) -> Table:
 
 def _seconds(program: str) -> float:
     start = perf_counter()
-    subprocess.run([sys.executable, "-c", program], check=True, stdout=subprocess.DEVNULL)
+    # An installed package has its bytecode, so a checkout may write it too.
+    usual = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, "-c", program]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=usual)
     return perf_counter() - start

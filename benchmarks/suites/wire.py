@@ -11,9 +11,24 @@ import tempfile
 import time
 from pathlib import Path
 
-RECORDINGS = Path(__file__).resolve().parents[3] / "shared" / "cases" / "tamarin-wire"
+from benchmarks.cases import SHARED
+from benchmarks.report import Settings, Table, duration, figure
+
+RECORDINGS = SHARED / "tamarin-wire"
 FLAGS = ["-interactive", "-no-tecla", "-no-banner", "-no-wrap", "-batch"]
 PROMPT = b"Maude> "
+
+
+def run(settings: Settings) -> Table:
+    columns = ["", "Maude", "ours", "ratio", "ours, no cache", "ratio"]
+    table = Table("Tamarin's dialogues", columns)
+    rows = measure(settings.rounds)
+    table.ratios = [theirs / cached for _, cached, _, theirs in rows]
+    total = ("in all", *(sum(row[column] for row in rows) for column in (1, 2, 3)))
+    for name, cached, uncached, theirs in [*rows, total]:
+        ours = [text for t in (cached, uncached) for text in (duration(t), figure(theirs / t))]
+        table.rows.append([name, duration(theirs), *ours])
+    return table
 
 
 def commands(recording: Path) -> list[bytes]:
@@ -46,15 +61,13 @@ def replay(program: str, sent: list[bytes], environment: dict[str, str]) -> floa
     return time.perf_counter() - started
 
 
-def measure(
-    recordings: Path = RECORDINGS, repeats: int = 3
-) -> list[tuple[str, float, float, float]]:
+def measure(repeats: int) -> list[tuple[str, float, float, float]]:
     """Each dialogue's name and best seconds: ours, ours without the cache, and Maude's."""
     ours = shutil.which("cru-maude", path=sysconfig.get_path("scripts"))
     maude = shutil.which("maude")
-    paths = sorted(recordings.glob("*.in.gz"))
+    paths = sorted(RECORDINGS.glob("*.in.gz"))
     if ours is None or maude is None or not paths:
-        raise FileNotFoundError(f"this needs cru-maude, maude, and the recordings in {recordings}")
+        raise FileNotFoundError(f"this needs cru-maude, maude, and the recordings in {RECORDINGS}")
     with tempfile.TemporaryDirectory() as bytecode:
         # An installed package has its bytecode. Let a checkout have it too, out of the way.
         usual = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}

@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,10 +11,10 @@ from examples.analyzer.protocols import A_AND_B, PROTOCOLS
 from examples.analyzer.search import Attack, Bound, Inconclusive, NoAttack, analyze
 
 from cru_plugin import Incomplete, Limits, Theory
+from support.docs import blocks
 from support.replay import faults
 
 ROOT = Path(__file__).parents[2]
-TUTORIAL = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 
 
 @cache
@@ -26,10 +25,6 @@ def verdict(name):
 def command(*words):
     words = [sys.executable, "-m", *words]
     return subprocess.run(words, cwd=ROOT, capture_output=True, text=True, timeout=300)
-
-
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", TUTORIAL, re.M | re.S)
 
 
 @pytest.mark.parametrize("name", ["ns", "nsl-xor", "dh"])
@@ -51,16 +46,12 @@ def test_the_replay_rejects_a_trace_in_the_wrong_order_or_cut_short(name):
 
 
 def test_the_command_prints_what_the_tutorial_shows():
+    assert blocks("docs/tutorial.md", "sh") == ["python -m examples.analyzer\n"]
     run = command("examples.analyzer")
     assert (run.returncode, run.stderr) == (0, "")
-    assert run.stdout.strip() == blocks("text")[0].strip()
+    assert run.stdout.strip() == blocks("docs/tutorial.md", "text")[0].strip()
     assert run.stdout.count(": attack\n") == 3
     assert "Needham-Schroeder-Lowe: no attack within 2 runs" in run.stdout
-
-
-def test_the_tutorials_examples_hold():
-    assert all("assert" in block for block in blocks("python"))
-    exec(compile("\n".join(blocks("python")), "tutorial.md", "exec"), {})
 
 
 def exchange(*messages, fresh=("S", "NA")):
