@@ -27,7 +27,7 @@ from cru_plugin.syntax.spec import (
     Portable,
     encode_all,
 )
-from cru_plugin.terms.errors import OptionError, ParseError, SortError
+from cru_plugin.terms.errors import OptionError, ParseError, SortError, TheoryError
 from cru_plugin.terms.term import Term as Inner
 
 T = TypeVar("T")
@@ -275,7 +275,25 @@ def _theory(document: schema.TheoryDocument) -> Theory:
         for n, equation in enumerate(document.equations)
     )
     order = document.sorts, document.subsorts
-    return from_spec(ModuleSpec(document.name, *order, operators, document.variables, equations))
+    spec = ModuleSpec(document.name, *order, operators, document.variables, equations)
+    try:
+        return from_spec(spec)
+    except TheoryError as error:
+        if str(error).startswith("$"):
+            raise
+        raise TheoryError(f"$.{_faulty_field(spec)}: {error}") from None
+
+
+def _faulty_field(spec: ModuleSpec) -> str:
+    """The first field that makes a faulty module so. Each needs only those before it."""
+    part = ModuleSpec(spec.name)
+    for field in ("sorts", "subsorts", "operators", "variables"):
+        part = part._replace(**{field: getattr(spec, field)})
+        try:
+            from_spec(part)
+        except TheoryError:
+            return field
+    return "equations"
 
 
 def _spec_fields(declaration: schema.Operator | schema.Equation, path: str) -> dict[str, Any]:
