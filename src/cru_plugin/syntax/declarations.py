@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple
 
 from cru_plugin.syntax.diagnosis import undeclared_sort
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
-from cru_plugin.syntax.names import HOLE, join_name, pieces
+from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.parser import Phrase
 from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode
@@ -132,11 +132,13 @@ def read_equation(statement: Statement, notation: Notation) -> EquationSpec:
 def _sort_name(cursor: Cursor) -> str:
     token = cursor.take("a sort")
     name = token.text.replace("`", "")
-    if name in (*SPECIALS, "<", *_ARROWS) or ":" in name:
+    if name in ("<", *_ARROWS) or not SORT_NAME.fullmatch(name):
         raise token.error(f"expected a sort, not `{token.text}`")
     while cursor.accept("{"):
         name += "{" + "".join(part.text for part in cursor.until(("}",))) + "}"
         cursor.expect("}")
+    if not SORT_NAME.fullmatch(name):
+        raise token.error(f"`{name}` cannot name a sort")
     return name
 
 

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
-from typing import Final, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from cru_plugin.syntax.fixity import ANY
-from cru_plugin.syntax.names import HOLE, pieces
+from cru_plugin.syntax.names import HOLE, SORT_NAME, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
 from cru_plugin.terms.errors import SortError, TheoryError
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.term import Term, variable
 
-_SORT_NAME: Final = re.compile(r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?')
 _Placed = TypeVar("_Placed", OperatorSpec, EquationSpec)
 
 
@@ -28,7 +26,7 @@ class Module(NamedTuple):
 def build(spec: ModuleSpec) -> Module:
     """The module over a signature of its own."""
     for name in spec.sorts:
-        if not _SORT_NAME.fullmatch(name):
+        if not SORT_NAME.fullmatch(name):
             raise TheoryError(
                 f"{name!r} cannot name a sort: it must be one word, without brackets, commas, "
                 "colons or quotes"

@@ -16,6 +16,7 @@ BOOL_WORDS: Final = frozenset(
     ["Bool", "true", "false", "and", "or", "not", "implies", "if", "==", "=/="]
 )
 
+SORT_NAME: Final = re.compile(r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?')
 _PIECE: Final = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^\s`_()\[\]{},])+|[_()\[\]{},]')
 _UNSAFE: Final = re.compile(r"""[\s()\[\]{},`"\\\x00-\x1f\x7f-\x9f]|^['*-]|[^\x00-\x7f]""")
 _ESCAPE: Final = re.compile(r"\\u([0-9a-f]{4})")
