@@ -58,6 +58,12 @@ def _unifying(name: str, problem: str, easy: str, **options: object) -> Hard:
     return Hard(partial(builtin, name), lambda t, at: t.unify(problem, limits=at, **options), easy)
 
 
+def _count(theory: Theory, limits: Limits) -> object:
+    # With no time limit, rewriting would give up by itself within a second.
+    timed = Limits(seconds=limits.seconds or 120, cancel=limits.cancel)
+    return theory.normalize(f"repeat({'l(' * 40}nil{')' * 40}, nil)", limits=timed)
+
+
 _BAGS = f"{_join('++', 'X{}', 7)} =? {_join('++', 'Y{}', 7)}", "X ++ Y =? a ++ b"
 _HASHES = f"{_join('xor', 'h(X{})', 12)} =? {_join('xor', 'h(Y{})', 12)}", "X xor Y =? a"
 _SUMS = f"{_join('+', 'h(X{} + Z)', 11)} =? {_join('+', 'h(Y{})', 11)}", "X + a =? b"
@@ -84,11 +90,7 @@ HARD = {
         lambda t, at: t.variants(_join("+", "X{}", 8), limits=at),
         _SUMS[1],
     ),
-    "normalize": Hard(
-        partial(Theory.parse, _COUNTER),
-        lambda t, at: t.normalize(f"repeat({'l(' * 40}nil{')' * 40}, nil)", limits=at),
-        "o(B) =? o(next(nil))",
-    ),
+    "normalize": Hard(partial(Theory.parse, _COUNTER), _count, "o(B) =? o(next(nil))"),
 }
 
 
