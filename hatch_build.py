@@ -13,7 +13,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 LAYERS = ["terms", "axioms", "rewriting", "algebras", "strategies"]
 # Only interpreted code lets Ctrl-C through, and users subclass and pickle the errors.
-INTERPRETED = {"__init__.py", "clock.py", "errors.py"}
+INTERPRETED = {"__init__.py", "clock.py", "collector.py", "errors.py"}
 SETUP = """
 from mypyc.build import mypycify
 from setuptools import setup

@@ -13,6 +13,7 @@ from cru_plugin.api.result import Result, Variant
 from cru_plugin.api.scope import Scope
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
 from cru_plugin.api.term import wrap
+from cru_plugin.terms.collector import deferring, resume
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import Incomplete, LimitExceeded, TheoryError
 from cru_plugin.terms.term import Term as Inner
@@ -25,6 +26,7 @@ def solve(query: Query, matching: bool = False) -> Result:
         raise TheoryError(scope.refusal)
     limits = query._limits
     context = Context(limits._seconds, limits._variants, limits._cancel)
+    context.defers = True
     found: list[Pairs] = []
     search = scope.engine.match if matching else scope.engine.unify
     try:
@@ -40,12 +42,16 @@ def solve(query: Query, matching: bool = False) -> Result:
     except LimitExceeded as error:
         error.partial = _cut_off(scope, found[: limits._unifiers], None, context)
         raise
+    finally:
+        if deferring:
+            resume()
     seconds = perf_counter() - context.started
     return Result(scope, found, None, context.complete, minimal, context.variants, seconds)
 
 
 def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
     context = limits._context()
+    context.defers = True
     try:
         try:
             return scope.engine.normalize(term, context)
@@ -54,6 +60,9 @@ def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
     except LimitExceeded as error:
         error.partial = _cut_off(scope, [], None, context)
         raise
+    finally:
+        if deferring:
+            resume()
 
 
 def variants(
@@ -62,6 +71,7 @@ def variants(
     if scope.refusal:
         raise TheoryError(scope.refusal)
     context = limits._context()
+    context.defers = True
     found: list[tuple[Inner, Pairs]] = []
     problem = term, irreducible, avoid
     try:
@@ -74,6 +84,9 @@ def variants(
     except LimitExceeded as error:
         error.partial = _cut_off(scope, [v[1] for v in found], [v[0] for v in found], context)
         raise
+    finally:
+        if deferring:
+            resume()
     answers, terms = [v[1] for v in found], [v[0] for v in found]
     seconds = perf_counter() - context.started
     return Result(scope, answers, terms, context.complete, True, context.variants, seconds)
@@ -117,6 +130,7 @@ class _Stream:
     def __init__(self, start: Callable[[Context], Iterator[Any]], limits: Limits) -> None:
         self.start = start
         self.context = limits._context()
+        self.context.defers = True
         self.found: list[Any] = []
         self._answers: Iterator[Any] | None = None
         self._needs_room = False
@@ -125,13 +139,16 @@ class _Stream:
     def next(self) -> Any:
         """The next answer, or None after the last."""
         self.context.started = perf_counter() - self._spent
-        self.context.poll()
         try:
+            self.context.poll()
             answer = with_room(self._advance) if self._needs_room else self._advance()
         except RecursionError:
             self._needs_room, self._answers = True, None
             self.context = _restarted(self.context)
             answer = with_room(self._advance)
+        finally:
+            if deferring:
+                resume()
         self._spent = perf_counter() - self.context.started
         if answer is not None:
             self.found.append(answer)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from time import perf_counter
 from typing import Final, final
 
-from cru_plugin.terms import clock
+from cru_plugin.terms import clock, collector
 from cru_plugin.terms.errors import LimitExceeded, OutOfWork
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
@@ -14,6 +14,7 @@ from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 MAX_STEPS: Final = 50_000  # a record this long has been cut off
 NO_BOUND: Final = 1 << 60
 _POLL_EVERY: Final = 100
+_LONG: Final = 0.02  # seconds
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
 
 
@@ -32,8 +33,8 @@ class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "cancel", "complete", "depth", "fresh_count", "max_variants", "max_work",
-        "rewrites", "seconds", "started", "steps", "variants", "work",
+        "_fuel", "cancel", "complete", "defers", "depth", "fresh_count", "max_variants",
+        "max_work", "rewrites", "seconds", "started", "steps", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -54,6 +55,7 @@ class Context:
         self.max_work = NO_BOUND
         self.steps: list[Step] | None = None  # set it to a list to have the steps recorded
         self.depth = 0
+        self.defers = False  # whoever sets it must call `collector.resume` at the end
         self._fuel = _POLL_EVERY
 
     def tick(self, work: int = 1) -> None:
@@ -68,6 +70,8 @@ class Context:
 
     def poll(self) -> None:
         clock.poll(self.started, self.seconds, self.cancel)
+        if self.defers and perf_counter() - self.started > _LONG:
+            collector.defer()
 
     def count_variants(self, count: int) -> None:
         self.variants += count
@@ -87,6 +91,7 @@ class Context:
         """A context on the same clock, for work whose result must not depend on this query."""
         other = Context(self.seconds, None, self.cancel)
         other.started = self.started
+        other.defers = self.defers
         return other
 
     def note(self, rule: str, terms: list[Term]) -> None:
