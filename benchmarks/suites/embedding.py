@@ -19,7 +19,7 @@ from benchmarks.report import Settings, Table, duration, figure
 from cru_plugin import CruError, LimitExceeded, Limits, Query, Theory
 
 STRATEGIES = ("auto", "variant", "fast", "cr", "cr+fast")
-_MOMENTS = (0.003, 0.03, 0.3, 1.0)  # seconds into a query
+_MOMENTS = (0.003, 0.03, 0.3, 1.0, 3.0)  # seconds into a query
 _SPAWN = get_context("spawn")
 
 _COUNTER = """
@@ -166,23 +166,33 @@ def _serve(parent: Connection) -> None:
 
 
 def stopping(settings: Settings) -> Table:
-    table = Table("The longest delay in stopping", ["", "time limit", "cancel", "Ctrl-C"])
+    columns = ["", "time limit", "cancel", "Ctrl-C", "freeing"]
+    table = Table("The longest delay in stopping", columns)
     moments = [moment for moment in _MOMENTS if moment <= settings.seconds] or [settings.seconds]
     worst = 0.0
     with interrupter() as interrupt:
         for name, hard in HARD.items():
+            late, freeing = zip(*[_time_out_and_free(hard, at) for at in moments], strict=True)
             delays = [
-                max(time_out(hard, hard.theory(), moment)[0] for moment in moments),
+                max(late),
                 max(cancel(hard, hard.theory(), moment)[0] for moment in moments),
                 max(interrupt(name, moment)[0] for moment in moments),
             ]
-            table.rows.append([name, *map(duration, delays)])
+            table.rows.append([name, *map(duration, delays), duration(max(freeing))])
             worst = max(worst, *delays)
     table.notes.append(
         f"Each query is stopped in a new theory, after {', '.join(map(duration, moments))}. "
-        f"The longest delay is {duration(worst)}; the target is 100 ms."
+        f"The longest delay is {duration(worst)}; the target is 100 ms. "
+        "Freeing is what it then takes to drop the error, with the search and `.partial`."
     )
     return table
+
+
+def _time_out_and_free(hard: Hard, moment: float) -> tuple[float, float]:
+    delay, error = time_out(hard, hard.theory(), moment)
+    start = monotonic()
+    del error
+    return delay, monotonic() - start
 
 
 def memory(settings: Settings) -> Table:

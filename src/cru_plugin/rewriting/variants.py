@@ -11,6 +11,7 @@ from cru_plugin.axioms.unify import Solutions
 from cru_plugin.rewriting.holes import Hole, Purifier
 from cru_plugin.rewriting.narrowing import UNBOUNDED, Narrowing, Patience, Variant
 from cru_plugin.rewriting.templates import Templates
+from cru_plugin.terms import clock
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute, substitute_all
 from cru_plugin.terms.symbols import Symbol
@@ -34,7 +35,10 @@ def narrow(
             reached = subterms([term for node in tree.frontier for term in node.terms])
             if any([_is_endless(templates, term, context) for term in reached]):
                 tree.patience = _PATIENCE
-        tree.deepen()
+        try:
+            tree.deepen()
+        except clock.STOPS as error:
+            clock.stop(error, tree)
 
 
 def _is_endless(templates: Templates, term: Term, context: Context) -> bool:
@@ -126,14 +130,17 @@ class Composition:
                 or last_use[name.key] > n
             ]
             found: list[list[Term]] = []
-            for row in rows:
-                if not self._apply(step, names, row, live, part.constraints, found):
-                    return False
-            found.sort(key=lambda row: sum([term.size for term in row[:-1]]))
             kept = Antichain(self.context)
-            for i in range(len(found)):
-                kept.offer(Row(found[i]), i)
-                self._check_count(len(kept.labels))
+            try:
+                for row in rows:
+                    if not self._apply(step, names, row, live, part.constraints, found):
+                        return False
+                found.sort(key=lambda row: sum([term.size for term in row[:-1]]))
+                for i in range(len(found)):
+                    kept.offer(Row(found[i]), i)
+                    self._check_count(len(kept.labels))
+            except clock.STOPS as error:
+                clock.stop(error, (rows, found, kept))
             rows = [found[i] for i in kept.labels]
             names = [names[i] for i in live] + [step.value]
         part.names = names

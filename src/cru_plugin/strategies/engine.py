@@ -12,6 +12,7 @@ from cru_plugin.strategies.answers import Answer, bindings_of, named
 from cru_plugin.strategies.machinery import Machinery
 from cru_plugin.strategies.problem import Problem
 from cru_plugin.strategies.solving import STRATEGIES, Solving
+from cru_plugin.terms import clock
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import LimitExceeded, TheoryError
 from cru_plugin.terms.signature import Declaration, Equation, Signature
@@ -106,9 +107,13 @@ class Engine:
         unknowns, avoid = _unknowns(term, irreducible, avoid)
         templates = self.machinery(context).templates
         variants: list[Variant] = []
-        for variant in all_variants(templates, [term], unknowns, irreducible, context):
-            variants.append(variant)
-            found.append(_present(variant, unknowns, avoid))
+        search = all_variants(templates, [term], unknowns, irreducible, context)
+        try:
+            for variant in search:
+                variants.append(variant)
+                found.append(_present(variant, unknowns, avoid))
+        except clock.STOPS as error:
+            clock.stop(error, (search, variants))
         found[:] = [found[i] for i in range(len(found)) if not variants[i].folded]
 
     def iter_variants(
@@ -134,6 +139,8 @@ def _collect(solving: Solving, found: list[Answer], limit: int | None) -> bool:
             if limit is not None and len(sieve.kept) > limit:
                 sieve.kept.pop()
                 raise LimitExceeded(f"the limit of {limit:,} unifiers was reached")
+    except clock.STOPS as error:
+        clock.stop(error, solving)
     finally:
         for candidate in sieve.kept:
             if candidate.answer is not None:

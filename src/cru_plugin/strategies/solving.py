@@ -14,6 +14,7 @@ from cru_plugin.strategies.problem import Problem
 from cru_plugin.strategies.sieve import AXIOMS, CHEAP, THEORY, Sieve
 from cru_plugin.strategies.unifier import Source, Stream
 from cru_plugin.strategies.variant import variant_unifiers
+from cru_plugin.terms import clock
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
 from cru_plugin.terms.term import Term, equal, interleave, variables
@@ -102,12 +103,15 @@ class Solving:
         if not all([match.add(sides[i], sides[i + 1]) for i in range(0, len(sides), 2)]):
             return
         seen: set[tuple[Term, ...]] = set()
-        for bindings in match.solutions():
-            images = substitute_all(self.unknowns, bindings)
-            if tuple(images) not in seen:
-                seen.add(tuple(images))
-                if not rewriter.any_reducible(substitute_all(constraints, bindings), context):
-                    yield images
+        try:
+            for bindings in match.solutions():
+                images = substitute_all(self.unknowns, bindings)
+                if tuple(images) not in seen:
+                    seen.add(tuple(images))
+                    if not rewriter.any_reducible(substitute_all(constraints, bindings), context):
+                        yield images
+        except clock.STOPS as error:
+            clock.stop(error, seen)
 
     def advance(self) -> Answer | None:
         """The next answer that is no instance of an earlier one."""

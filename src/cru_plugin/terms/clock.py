@@ -7,9 +7,11 @@ another thread run, so compiled loops must come through here.
 from __future__ import annotations
 
 from time import perf_counter
-from typing import Protocol
+from typing import Final, NoReturn, Protocol
 
 from cru_plugin.terms.errors import LimitExceeded
+
+STOPS: Final = (LimitExceeded, KeyboardInterrupt)
 
 
 class Flag(Protocol):
@@ -21,3 +23,14 @@ def poll(started: float, seconds: float | None, cancel: Flag | None) -> None:
         raise LimitExceeded(f"the time limit of {seconds:g} s was reached")
     if cancel is not None and cancel.is_set():
         raise LimitExceeded("the query was cancelled")
+
+
+def stop(error: BaseException, search: object) -> NoReturn:
+    """Raise the error with the search in its traceback, as interpreted frames would have it.
+
+    Freeing a large search takes time, which the caller then spends when it drops the error.
+    """
+    try:
+        raise error
+    finally:
+        del error  # or the two would be a cycle
