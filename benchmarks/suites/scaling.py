@@ -96,6 +96,7 @@ def _cost(
         gc.collect()
         times.append(time_call(lambda q=query: theory.solve(q), settings.seconds).seconds)
     query = theory.query(build(theory, n))
+    gc.collect()  # empties the lists of spare tuples, whose reuse tracemalloc would not see
     tracemalloc.start()
     theory.solve(query)
     peak = tracemalloc.get_traced_memory()[1]
