@@ -131,3 +131,22 @@ def test_an_open_pipe_is_answered_at_once(cru_command):
     with subprocess.Popen([*cru_command, "run", "-"], **pipes) as process:
         print(MODULE, "reduce f(s(a)) .", file=process.stdin, flush=True)
         assert [process.stdout.readline() for _ in range(3)][2] == "result S: a\n"
+
+
+@pytest.mark.parametrize("odd", [b"\x85", b"\x0c", "\u2028".encode()])
+def test_only_a_line_end_ends_a_comment_on_standard_input(cru_command, odd):
+    text = MODULE.encode() + b"--- wait" + odd + b" for it\nreduce a .\n"
+    done = subprocess.run([*cru_command, "run", "-"], input=text, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_null_byte_on_standard_input_has_its_line(cru_command):
+    text = b"--- one\n--- two\r--- three \0 and so on\n"
+    done = subprocess.run([*cru_command, "run", "-"], input=text, capture_output=True)
+    assert done.returncode == 2 and b"<stdin>:3:11: this is not a text file" in done.stderr
+
+
+def test_an_error_shows_no_control_character(cru, tmp_path):
+    (tmp_path / "m.maude").write_text(MODULE + "reduce \x1b[31ma .\n")
+    done = cru("run", tmp_path / "m.maude")
+    assert "\ufffd[31ma" in done.stderr and "\x1b" not in done.stderr

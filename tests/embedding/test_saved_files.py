@@ -29,3 +29,10 @@ def test_the_theory_is_the_same(cru, tmp_path, name, comment, how):
     wanted, found = (cru("convert", path, "--to", "maude") for path in (clean, saved))
     assert wanted.returncode == 0 and " eq " in wanted.stdout
     assert (found.returncode, found.stdout) == (0, wanted.stdout)
+
+
+@pytest.mark.parametrize("text", ['{"format": ', '{"format": "cru-plugin", "version": 99}'])
+def test_a_fault_in_a_json_file_names_the_file(cru, tmp_path, text):
+    (tmp_path / "mine.json").write_text(text)
+    done = cru("convert", tmp_path / "mine.json", "--to", "maude")
+    assert done.returncode == 2 and "mine.json:" in done.stderr

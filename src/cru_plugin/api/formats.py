@@ -14,7 +14,7 @@ from cru_plugin.api.json import from_json
 from cru_plugin.api.term import Term
 from cru_plugin.api.theory import Theory
 from cru_plugin.syntax.source import read_text
-from cru_plugin.terms.errors import CruError
+from cru_plugin.terms.errors import CruError, ParseError
 
 
 class Model(Protocol):
@@ -93,7 +93,12 @@ def load_model(path: str | os.PathLike[str], module: str | None = None) -> Model
 def load_file(path: str, module: str | None, imports: Mapping[str, Theory] | None) -> Model:
     text = read_text(path)
     if text.lstrip().startswith("{"):
-        return NativeModel(from_json(text, Theory))
+        try:
+            return NativeModel(from_json(text, Theory))
+        except ParseError as error:
+            raise ParseError(error.reason, error.line, error.column, path) from None
+        except CruError as error:
+            raise type(error)(f"{path}: {error}") from None
     # Adapters are slow to find and import, so a plain Maude file never meets them.
     maude_only = module is not None or imports is not None
     maude_first = maude_only or path.endswith(".maude")

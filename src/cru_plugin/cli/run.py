@@ -5,9 +5,10 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
+from io import StringIO
 from itertools import chain
 
-from cru_plugin import decode_text, read_text
+from cru_plugin import ParseError, decode_text, read_text
 from cru_plugin.api.depth import with_room
 from cru_plugin.cli import options
 from cru_plugin.cli.interpreter import Interpreter
@@ -42,7 +43,13 @@ def _standard_input() -> Iterator[str]:
     stream = sys.stdin.buffer
     first = stream.readline()
     if b"\0" in first or first.startswith((b"\xff\xfe", b"\xfe\xff")):  # UTF-16 has other lines
-        yield from decode_text(first + stream.read(), "<stdin>").splitlines(keepends=True)
-        return
-    for line in chain([first], stream):
-        yield from decode_text(line, "<stdin>").splitlines(keepends=True)
+        first += stream.read()
+    count = 0
+    for data in chain([first], stream):
+        try:
+            text = decode_text(data, "<stdin>")
+        except ParseError as error:
+            raise ParseError(error.reason, count + error.line, error.column, "<stdin>") from None
+        for line in StringIO(text):  # `splitlines` would also end a comment at a form feed
+            count += 1
+            yield line

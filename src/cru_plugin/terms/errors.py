@@ -7,6 +7,9 @@ from __future__ import annotations
 
 from typing import Any
 
+# A file's control characters would act on the terminal that shows the error.
+_CONTROLS = {code: "\ufffd" for code in (*range(32), *range(127, 160)) if chr(code) not in "\t\n"}
+
 
 class CruError(Exception):
     """The base of every error that the library raises."""
@@ -30,10 +33,11 @@ class ParseError(CruError):
         if self.line:
             place += f"{self.line}:{self.column}:"
         message = f"{place} {self.reason}" if place else self.reason
+        message = message.translate(_CONTROLS)
         if not self.excerpt:
             return message
         start = max(0, self.column - 60)
-        shown = self.excerpt[start : start + 120].replace("\t", " ")
+        shown = self.excerpt[start : start + 120].replace("\t", " ").translate(_CONTROLS)
         return f"{message}\n    {shown}\n    {' ' * (self.column - 1 - start)}^"
 
 
