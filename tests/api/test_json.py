@@ -80,6 +80,11 @@ def test_a_theory_loads_from_a_json_file():
         ({"answers": ""}, r"expected list, not str @ \$\.answers"),
         ({"graph": {"symbols": [], "nodes": [[0]]}}, r"\$\.graph\.nodes\[0\]"),
         ({"surplus": 1}, "surplus"),
+        ({"sur\nplus": 1}, r"sur\\nplus.* @ \$"),
+        (
+            {"graph": {"symbols": [{"role": "x", "name": "a", "sort": "Msg"}], "nodes": []}},
+            r"one of op, var, literal @ \$\.graph\.symbols\[0\]\.role",
+        ),
     ],
 )
 def test_malformed_documents_are_refused_with_a_path(change, message):

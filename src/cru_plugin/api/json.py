@@ -9,6 +9,7 @@ from cru_plugin.api.result import Result
 from cru_plugin.api.substitution import Substitution
 from cru_plugin.api.term import Term
 from cru_plugin.api.theory import Theory
+from cru_plugin.terms.errors import CruError, ParseError
 
 Value = Theory | Term | Substitution | Query | Result[Any]
 T = TypeVar("T", bound=Value)
@@ -25,4 +26,14 @@ def from_json(text: str | bytes, type: type[T], theory: Theory | None = None) ->
     """Read a value of that type. All but a theory need the `theory` that they are over."""
     from cru_plugin.api import documents
 
-    return documents.load(text, type, theory)
+    try:
+        return documents.load(text, type, theory)
+    except CruError as error:
+        raise _on_one_line(error) from None
+
+
+def _on_one_line(error: CruError) -> CruError:
+    """A document's names may hold line breaks, which would part a message from its path."""
+    if isinstance(error, ParseError):
+        return ParseError(error.reason.replace("\n", "\\n"), error.line, error.column)
+    return error.__class__(str(error).replace("\n", "\\n"))

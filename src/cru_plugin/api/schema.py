@@ -133,6 +133,12 @@ def _exactly(value: Any, wanted: type) -> Any:
     return value
 
 
+def _one_of(value: Any, wanted: Any) -> Any:
+    if value not in wanted.__args__:
+        raise _Mismatch(f"expected one of {', '.join(wanted.__args__)}")
+    return value
+
+
 def _array(wanted: Any) -> Any:
     """cattrs would also take a string, or an object's keys, for an array."""
     element = wanted.__args__[0]
@@ -153,6 +159,9 @@ def _array(wanted: Any) -> Any:
 _converter = Converter(forbid_extra_keys=True, omit_if_default=True)
 for _primitive in (str, int, bool, float):
     _converter.register_structure_hook(_primitive, _exactly)
+_converter.register_structure_hook_func(
+    lambda wanted: getattr(wanted, "__origin__", None) is Literal, _one_of
+)
 _converter.register_structure_hook_factory(
     lambda wanted: getattr(wanted, "__origin__", None) in (list, tuple), _array
 )
