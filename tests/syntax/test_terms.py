@@ -4,6 +4,7 @@ import pickle
 
 import pytest
 
+from cru_plugin import Theory
 from cru_plugin.syntax.order import readable_args
 from cru_plugin.syntax.reader import Session, read_module
 from cru_plugin.syntax.source import read_text
@@ -188,3 +189,15 @@ def test_the_queries_of_maude_npa_survive_printing(shared):
         reader = command.module.notation
         for side in command.parse(reader).pairs[0][: 2 * (number % 10 == 0)]:
             assert reader.term(reader.format(side), implicit=False) == side
+
+
+def test_an_operator_that_is_also_a_constant_can_be_applied_beside_juxtaposition():
+    theory = Theory.parse(
+        "fmod M is sort S . ops a f : -> S . op f : S -> S . op __ : S S -> S [assoc] . endfm"
+    )
+    a, f = theory.app("a"), theory.app("f")
+    assert theory.term("f(a)") == theory.app("f", a)
+    with pytest.raises(ParseError, match="ambiguous"):
+        theory.term("f (a)")
+    for term in [theory.app("__", f, a), theory.app("__", f, theory.app("f", "f(a a)"), f)]:
+        assert theory.term(str(term)) == term

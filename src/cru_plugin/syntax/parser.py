@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from cru_plugin.syntax import diagnosis
@@ -149,7 +151,25 @@ class Parser:
         try:
             return evaluate(root)
         except Ambiguous as ambiguity:
+            if (terms := self._as_applications(phrase)) is not None:
+                return terms
             token = phrase.tokens[ambiguity.position]
             raise diagnosis.ambiguous(self._vocabulary, token, ambiguity.readings) from None
         except LimitExceeded as error:
             raise phrase.tokens[0].error(str(error)) from None
+
+    def _as_applications(self, phrase: Phrase) -> list[Term] | None:
+        """The one reading in which each `f(` applies f.
+
+        Where f is also a constant and terms may be juxtaposed, no text could otherwise say that.
+        """
+        grammar, named = self._vocabulary.grammar, self._vocabulary.signature.named
+        words = self._words(phrase, grammar)
+        for position, (name, token) in enumerate(pairwise(phrase.tokens), 1):
+            touches = name.line is token.line and name.column + len(name.text) == token.column
+            if token.text == "(" and touches and any(s.arity for s in named.get(name.text, ())):
+                words[position] = Word(words[position].mask)  # it starts no term in parentheses
+        root = recognise(grammar, grammar.goal(*phrase[1:]), words)
+        with suppress(Ambiguous, LimitExceeded):
+            return None if isinstance(root, Stuck) else evaluate(root)
+        return None
