@@ -86,7 +86,6 @@ class Messages:
     """Reads terms, and rewrites the abbreviations in them away."""
 
     def __init__(self, written: Theory, definitions: list[Definition]) -> None:
-        self._written = written
         self._axioms = written.without_equations() if definitions else written
         self._rules: dict[str, list[tuple[Term, ...]]] = {}
         self._done: dict[Term, Term] = {}
