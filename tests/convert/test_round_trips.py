@@ -3,7 +3,6 @@
 import re
 import warnings
 from functools import cache
-from importlib.resources import files
 
 import pytest
 
@@ -17,13 +16,9 @@ from cru_plugin import (
     from_json,
     load_model,
 )
+from cru_plugin.api.composing import builtin_names
 from support.seeds import randoms
 
-BUILTINS = sorted(
-    entry.name.removesuffix(".maude")
-    for entry in files("cru_theories").iterdir()
-    if entry.name.endswith(".maude")
-)
 LIMITS = Limits(seconds=30)
 
 
@@ -38,7 +33,7 @@ def published(shared, folder):
 def theories(request):
     if request.param != "built-in":
         return published(request.getfixturevalue("shared"), request.param)
-    found = {name: Theory.builtin(name) for name in BUILTINS}
+    found = {name: Theory.builtin(name) for name in builtin_names()}
     return {
         name: theory.with_constructors(a=0, b=0, h=1) if "Msg" in theory.sorts else theory
         for name, theory in found.items()

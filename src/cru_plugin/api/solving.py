@@ -28,19 +28,19 @@ def solve(query: Query, matching: bool = False) -> Result:
     context = Context(limits._seconds, limits._variants, limits._cancel)
     context.defers = True
     found: list[Pairs] = []
-    search = scope.engine.match if matching else scope.engine.unify
+    problem, strategy, most = query._problem, query._strategy, limits._unifiers
+    search = scope.engine.solve
     try:
         try:
-            minimal = search(
-                query._problem, query._strategy, query._minimal, context, found, limits._unifiers
-            )
+            minimal = search(problem, strategy, query._minimal, matching, context, found, most)
         except RecursionError:
             found.clear()
             context = _restarted(context)
-            options = query._strategy, query._minimal, context
-            minimal = with_room(search, query._problem, *options, found, limits._unifiers)
+            minimal = with_room(
+                search, problem, strategy, query._minimal, matching, context, found, most
+            )
     except LimitExceeded as error:
-        error.partial = _cut_off(scope, found[: limits._unifiers], None, context)
+        error.partial = _cut_off(scope, found[:most], None, context)
         raise
     finally:
         if deferring:
@@ -97,11 +97,8 @@ def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     scope, bound = query._scope, query._limits._unifiers
     if scope.refusal:
         raise TheoryError(scope.refusal)
-    search = scope.engine.matchers if matching else scope.engine.unifiers
-    stream = _Stream(
-        lambda context: search(query._problem, query._strategy, query._minimal, context),
-        query._limits,
-    )
+    search = query._problem, query._strategy, query._minimal, matching
+    stream = _Stream(lambda context: scope.engine.answers(*search, context), query._limits)
     try:
         while (answer := stream.next()) is not None:
             if bound is not None and len(stream.found) > bound:

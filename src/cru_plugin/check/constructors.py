@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from cru_plugin.check.steps import instances, renamed
 from cru_plugin.check.subject import Line, Outcome, Subject
-from cru_plugin.rewriting.constructors import constructor_equations
-from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.rewriting.constructors import constructor_equations, rewritten_application
 from cru_plugin.terms.context import Context
-from cru_plugin.terms.signature import Declaration, Equation
-from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term, make
 
 
 def check_constructors(subject: Subject, context: Context) -> Outcome:
@@ -24,7 +19,7 @@ def check_constructors(subject: Subject, context: Context) -> Outcome:
     lines: list[Line] = []
     for symbol, declarations in subject.signature.declarations.items():
         for claim in filter(claims.__contains__, declarations):
-            step = _refutation(rewriter, symbol, claim, context)
+            step = rewritten_application(rewriter, symbol, claim, context)
             if step is not None:
                 term, result = subject.named(step)
                 place = f"   ({claim.place})" * bool(claim.place)
@@ -34,17 +29,3 @@ def check_constructors(subject: Subject, context: Context) -> Outcome:
     if not context.complete:
         return Outcome("unknown", "associative unification may have missed a false ctor claim")
     return Outcome("holds", f"no ctor claim is false; {freedom}")
-
-
-def _refutation(
-    rewriter: Rewriter, symbol: Symbol, claim: Declaration, context: Context
-) -> list[Term] | None:
-    """An application to normal forms of the declared sorts that rewrites, and its result."""
-    args = [context.fresh(rewriter.signature.sort(name)) for name in claim.domain]
-    term = make(symbol, args)
-    for rule in rewriter.rules[symbol.index]:
-        left, right, _ = renamed(Equation(rule.left, rule.right), context)
-        for terms in instances(left, term, [term, right, *args], context):
-            if not rewriter.any_reducible(terms[2:], context):
-                return terms[:2]
-    return None

@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME[,NAME...]|FILE",
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
-    parser.add_argument("--module", help="the module of a Maude file (default: the last)")
+    options.add_module(parser)
     parser.add_argument(
         "--timeout",
         type=options.seconds,

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--lossy", action="store_true", help="only warn of what the format cannot hold"
     )
-    parser.add_argument("--module", help="the module of a Maude file (default: the last)")
+    options.add_module(parser)
 
 
 def run(args: Namespace) -> int:

@@ -21,6 +21,10 @@ def add_theory(parser: ArgumentParser) -> None:
         metavar="NAME[,NAME...]|FILE",
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
+    add_module(parser)
+
+
+def add_module(parser: ArgumentParser) -> None:
     parser.add_argument("--module", help="the module of a Maude file (default: the last)")
 
 

@@ -141,8 +141,8 @@ def _solve(query: Query, notes: list[Note]) -> tuple[Result, LimitExceeded | Non
     found: list[Pairs] = []
     minimal, stopped = False, None
     try:
-        minimal = scope.engine.unify(
-            query._problem, query.strategy, query.minimal, context, found, limits.unifiers
+        minimal = scope.engine.solve(
+            query._problem, query.strategy, query.minimal, False, context, found, limits.unifiers
         )
     except LimitExceeded as error:
         stopped = error

@@ -6,9 +6,9 @@ from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.signature import Declaration, Equation
-from cru_plugin.terms.substitution import substitute
+from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import make, subterms
+from cru_plugin.terms.term import Term, make, subterms
 
 
 def defined_declarations(rewriter: Rewriter, context: Context) -> set[Declaration]:
@@ -17,7 +17,8 @@ def defined_declarations(rewriter: Rewriter, context: Context) -> set[Declaratio
         declaration
         for symbol, declarations in rewriter.signature.declarations.items()
         for declaration in declarations
-        if _is_defined(rewriter, symbol, declaration, context)
+        if rewritten_application(rewriter, symbol, declaration, context) is not None
+        or (symbol.defined and not context.complete)
     }
 
 
@@ -34,14 +35,17 @@ def constructor_equations(rewriter: Rewriter, equations: list[Equation]) -> list
     return [equation for equation in equations if equation.left.symbol in both]
 
 
-def _is_defined(
+def rewritten_application(
     rewriter: Rewriter, symbol: Symbol, declaration: Declaration, context: Context
-) -> bool:
+) -> list[Term] | None:
+    """An application to normal forms of the declared sorts that rewrites, and its result."""
     args = [context.fresh(rewriter.signature.sort(name)) for name in declaration.domain]
     term = make(symbol, args)
     for rule in rewriter.rules[symbol.index]:
-        left = substitute(rule.left, {v.key: context.fresh(v.sort) for v in rule.variables})
+        renaming = {v.key: context.fresh(v.sort) for v in rule.variables}
+        left, right = substitute_all([rule.left, rule.right], renaming)
         for store in unify([left, term], context):
-            if not rewriter.any_reducible(store.resolver().resolve_all(args), context):
-                return True
-    return not context.complete and symbol.defined
+            resolver = store.resolver()
+            if not rewriter.any_reducible(resolver.resolve_all(args), context):
+                return resolver.resolve_all([term, right])
+    return None

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.rewriting.rules import Rule, coherent_rules, raises_sort, roots
+from cru_plugin.rewriting.rules import Rule, coherent_rules, rising_step, roots
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.signature import Equation, Signature
@@ -56,7 +56,11 @@ class Rewriter:
     def _find_raising(self, context: Context) -> set[Symbol]:
         """The operators whose terms may leave their sorts. In a sound theory there are none."""
         defined = [symbol for symbol in self.signature.symbols if symbol.defined]
-        found = {s for s in defined if any([raises_sort(r, context) for r in self.rules[s.index]])}
+        found = {
+            s
+            for s in defined
+            if any([rising_step(r.left, r.right, context) for r in self.rules[s.index]])
+        }
         known = 0
         while known < len(found):
             known = len(found)

@@ -77,14 +77,19 @@ def _covered(left: Term, rules: list[Rule], context: Context) -> bool:
     return False
 
 
-def raises_sort(rule: Rule, context: Context) -> bool:
-    """Whether an instance of the left side is within a sort that the right side's is not."""
-    for sort in rule.left.sort.kind.members:
-        if not rule.right.sort.leq(sort):
-            for store in unify([context.fresh(sort), rule.left], context):
-                if not store.resolver().resolve(rule.right).sort.leq(sort):
-                    return True
-    return False
+def rising_step(left: Term, right: Term, context: Context) -> list[Term] | None:
+    """An instance of a rule whose left side is within a sort, while its right side is not.
+
+    Instances only lower sorts, so the most general ones that bring the left side within each
+    sort stand for all.
+    """
+    for sort in left.sort.kind.members:
+        if not right.sort.leq(sort):
+            for store in unify([context.fresh(sort), left], context):
+                step = store.resolver().resolve_all([left, right])
+                if not step[1].sort.leq(sort):
+                    return step
+    return None
 
 
 def roots(left: Term, signature: Signature) -> list[Symbol]:

@@ -43,44 +43,22 @@ class Engine:
     def normalize(self, term: Term, context: Context) -> Term:
         return self.machinery(context).rewriter.normalize(term, context)
 
-    def unify(
+    def solve(
         self,
         problem: Problem,
         strategy: str,
         minimal: bool,
+        matching: bool,
         context: Context,
         found: list[Answer],
         limit: int | None,
     ) -> bool:
         """Fill `found`, even if a limit ends the search. Returns whether it is known minimal."""
         machinery = self.machinery(context)
-        solving = Solving(machinery, problem, strategy, minimal, False, False, context)
+        solving = Solving(machinery, problem, strategy, minimal, matching, False, context)
         return _collect(solving, found, limit)
 
-    def match(
-        self,
-        problem: Problem,
-        strategy: str,
-        minimal: bool,
-        context: Context,
-        found: list[Answer],
-        limit: int | None,
-    ) -> bool:
-        machinery = self.machinery(context)
-        solving = Solving(machinery, problem, strategy, minimal, True, False, context)
-        return _collect(solving, found, limit)
-
-    def unifiers(
-        self, problem: Problem, strategy: str, minimal: bool, context: Context
-    ) -> Iterator[Answer]:
-        return self._stream(problem, strategy, minimal, False, context)
-
-    def matchers(
-        self, problem: Problem, strategy: str, minimal: bool, context: Context
-    ) -> Iterator[Answer]:
-        return self._stream(problem, strategy, minimal, True, context)
-
-    def _stream(
+    def answers(
         self, problem: Problem, strategy: str, minimal: bool, matching: bool, context: Context
     ) -> Iterator[Answer]:
         # No answer is known to belong to a minimal set until all have been seen.

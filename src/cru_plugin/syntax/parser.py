@@ -166,8 +166,8 @@ class Parser:
         grammar, named = self._vocabulary.grammar, self._vocabulary.signature.named
         words = self._words(phrase, grammar)
         for position, (name, token) in enumerate(pairwise(phrase.tokens), 1):
-            touches = name.line is token.line and name.column + len(name.text) == token.column
-            if token.text == "(" and touches and any(s.arity for s in named.get(name.text, ())):
+            opens = token.text == "(" and name.touches(token)
+            if opens and any(symbol.arity for symbol in named.get(name.text, ())):
                 words[position] = Word(words[position].mask)  # it starts no term in parentheses
         root = recognise(grammar, grammar.goal(*phrase[1:]), words)
         with suppress(Ambiguous, LimitExceeded):
