@@ -10,7 +10,7 @@ from cru_plugin.axioms.shapes import clash, collapsible, may_fit
 from cru_plugin.terms.context import Context
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
-from cru_plugin.terms.term import Term, variables
+from cru_plugin.terms.term import FRESH_MASK, Term, variables
 
 Pair = tuple[Term, Term]
 
@@ -39,10 +39,14 @@ class LinearSystem:
         self.atomic = atomic  # variables that are taken to hold no sum of that group
         self.context = context
         self.elimination = Elimination(context)
+        self._sums: list[tuple[Group, Vector]] = []
         self._columns: dict[Group, dict[Term, Column]] = {}
         self._variables: dict[str, list[Column]] = {}
 
     def add(self, group: Group, vector: Vector) -> None:
+        self._sums.append((group, vector))
+
+    def _add_row(self, group: Group, vector: Vector) -> None:
         columns = self._columns.get(group)
         if columns is None:
             columns = self._columns[group] = {}
@@ -67,6 +71,10 @@ class LinearSystem:
 
     def solve(self, spared: list[Term]) -> bool:
         """Add the solution to the definitions, if it can without the variables of `spared`."""
+        if self._isolate(spared):
+            return True
+        for group, vector in self._sums:
+            self._add_row(group, vector)
         for key in variables(spared):
             for column in self._variables.get(key, []):
                 column.reluctance += 2
@@ -79,6 +87,42 @@ class LinearSystem:
         if self.elimination.rows:
             return False
         self.elimination.define(self.definitions)
+        return True
+
+    def _isolate(self, spared: list[Term]) -> bool:
+        """Solve each sum for a variable that occurs nowhere else. That needs no matrix."""
+        elsewhere = 0
+        for term in spared:
+            elsewhere |= term.mask
+        seen: set[str] = set()
+        pivots: list[Term] = []
+        for group, vector in self._sums:
+            self.context.tick(len(vector))
+            pivot: Term | None = None
+            sorts = 0
+            for atom, times in vector.items():
+                sorts |= atom.sort.bit
+                if not self._holds_sums(atom, group):
+                    elsewhere |= atom.mask
+                elif atom.key in seen:
+                    return False
+                else:
+                    seen.add(atom.key)
+                    if abs(times) == 1 and (pivot is None or _is_fresh(atom) > _is_fresh(pivot)):
+                        pivot = atom
+            if pivot is None or sorts & ~pivot.sort.below:
+                return False
+            pivots.append(pivot)
+        if elsewhere:
+            for definition in self.definitions.values():
+                elsewhere |= definition.mask
+        if any([pivot.mask & elsewhere for pivot in pivots]):
+            return False
+        for i in range(len(pivots)):
+            group, vector = self._sums[i]
+            if vector.pop(pivots[i]) > 0 and group.inverse is not None:
+                vector = {atom: -times for atom, times in vector.items()}
+            self.definitions[pivots[i].key] = group.term(vector)
         return True
 
     def _block(self, column: Column) -> None:
@@ -236,6 +280,11 @@ class LinearSystem:
                 self.context.tick(len(terms))
                 obstacle.merges += _mergeable(terms[i], terms[i + 1 :] + units, apart)
         return obstacle
+
+
+def _is_fresh(variable: Term) -> bool:
+    """Solving for the engine's own variables keeps them out of the answer."""
+    return variable.mask & FRESH_MASK != 0
 
 
 def _mergeable(term: Term, others: list[Term], apart: set[Pair]) -> list[Pair]:

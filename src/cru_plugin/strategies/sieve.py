@@ -26,7 +26,9 @@ _SMALL_SET: Final = 100
 class Candidate:
     """A unifier, and what comparing it has worked out."""
 
-    __slots__ = ("answer", "frozen", "images", "lineage", "row", "values")
+    __slots__ = (
+        "answer", "apart", "bits", "frozen", "images", "lineage", "merged", "row", "values",
+    )  # fmt: skip
 
     def __init__(self, unifier: Unifier) -> None:
         self.images = unifier.images
@@ -35,11 +37,14 @@ class Candidate:
         self.row: Row | None = None
         self.frozen: list[Term] | None = None
         self.values: dict[Term, Term] | None = None
+        self.bits: list[int] | None = None  # the sieve's bit for each merge of the lineage
+        self.merged = 0  # all of those
+        self.apart = 0  # the pairs that this unifier is known to keep apart
 
 
 @final
 class Sieve:
-    __slots__ = ("context", "effort", "is_minimal", "kept", "machinery", "source")
+    __slots__ = ("context", "effort", "is_minimal", "kept", "machinery", "pairs", "source")
 
     def __init__(self, machinery: Machinery, source: Source, effort: int, context: Context) -> None:
         self.machinery = machinery
@@ -48,6 +53,7 @@ class Sieve:
         self.context = context
         self.kept: list[Candidate] = []
         self.is_minimal = True  # whether every comparison so far was decisive
+        self.pairs: dict[tuple[Term, Term], int] | None = None  # a bit for each that was merged
 
     def offer(self, unifier: Unifier) -> Candidate | None:
         """Keep the unifier, in place of its instances, unless it is an instance itself."""
@@ -90,17 +96,35 @@ class Sieve:
         first = general.lineage
         second = special.lineage
         if first is not None and second is not None and first.family == second.family:
-            return self._solves(special, second, first.merges) or (
+            return self._solves(special, second, general, first.merges) or (
                 self.effort != CHEAP and _row(general).subsumes(_row(special), self.context)
             )
         return self._matches() and _row(general).subsumes(_row(special), self.context)
 
-    def _solves(self, candidate: Candidate, lineage: Lineage, merges: list[Term]) -> bool:
-        for i in range(len(merges) - 2, -1, -2):
-            left = self._value(candidate, lineage, merges[i])
-            if not equal(left, self._value(candidate, lineage, merges[i + 1])):
+    def _solves(
+        self, special: Candidate, lineage: Lineage, general: Candidate, merges: list[Term]
+    ) -> bool:
+        """Whether `special` solves the merges of `general`. Unifiers share most of their merges."""
+        if general.merged & special.apart:
+            return False
+        bits = self._bits(general, merges)
+        for i in range(len(bits) - 1, -1, -1):
+            left = self._value(special, lineage, merges[2 * i])
+            if not equal(left, self._value(special, lineage, merges[2 * i + 1])):
+                special.apart |= bits[i]
                 return False
         return True
+
+    def _bits(self, candidate: Candidate, merges: list[Term]) -> list[int]:
+        if candidate.bits is None:
+            if self.pairs is None:
+                self.pairs = {}
+            candidate.bits = []
+            for i in range(0, len(merges), 2):
+                bit = self.pairs.setdefault((merges[i], merges[i + 1]), 1 << len(self.pairs))
+                candidate.bits.append(bit)
+                candidate.merged |= bit
+        return candidate.bits
 
     def _value(self, candidate: Candidate, lineage: Lineage, term: Term) -> Term:
         if candidate.values is None:
