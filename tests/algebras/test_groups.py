@@ -72,6 +72,25 @@ def test_every_small_solution_of_a_problem_with_cycles_is_covered(name):
     assert trials.mostly_settled() and solutions
 
 
+@pytest.mark.parametrize("name", ["xor-destructors", "group-destructors"])
+def test_sums_with_variables_of_their_own_cover_a_planted_solution(name):
+    """Such sums need no matrix, unless a variable turns up again: beside, inside or in a hole."""
+    model = theories.model(name)
+    ground = [model.read(text) for text in ("a", "b", "h(a)", "p(a, b)")]
+    for random in randoms(60, name):
+        names = NAMES[: random.randint(1, 3)]
+        planted = {variable: random.choice(ground) for variable in names}
+        pairs = []
+        for own in names:
+            other = random.choice(names)
+            again = [other, model.app("h", other), model.app("h", model.app("fst", other))]
+            atoms = [own, *random.sample(ground + again, 2)]
+            left = total(model, [(random.choice([1, -1]), atom) for atom in atoms])
+            pairs.append((left, model.value(planted, left)))
+        answers, _ = solve(model, pairs)
+        assert covered(model, answers, planted, unknowns(pairs)), describe(model, pairs)
+
+
 @pytest.mark.parametrize(
     ("problem", "count"),
     [
