@@ -16,6 +16,8 @@ from cru_tamarin.names import IDENTIFIER
 from cru_tamarin.scanner import QUOTED_NAME, Scanner
 from cru_tamarin.skipping import item_ahead
 
+MAX_BRACKETS = 20_000  # finding the term too deep would first take a whole parse
+
 # A parenthesis may hold a term or a formula, which only its place tells apart.
 _GRAMMAR = r"""
 builtins: _some{word} -> many
@@ -239,7 +241,7 @@ def _tokens(scanner: Scanner, start: str, custom: Container[str]) -> Iterator[To
     """The tokens from the scanner's position, which stays at the latest one."""
     types = _parser()[1]
     text, end = scanner.text, scanner.at
-    previous, depth = "", 0
+    previous, depth, tuples = "", 0, 0
     logic_depth = -1 if start in ("predicates", "condition") else None  # where a formula began
     while found := _TOKEN.match(text, end):
         kind = found.lastgroup or ""
@@ -254,6 +256,9 @@ def _tokens(scanner: Scanner, start: str, custom: Container[str]) -> Iterator[To
                 value, end = "<<", end + 1
             kind = types.get(value, "UNKNOWN")
             depth += (value in "([{") - (value in ")]}")
+            tuples += (value == "<" and previous not in _TERM_ENDS) - (value == ">")
+            if depth + tuples > MAX_BRACKETS:
+                raise scanner.error(f"brackets are nested more than {MAX_BRACKETS:,} deep here")
             if value == "_restrict":
                 logic_depth = depth
             elif depth == logic_depth:

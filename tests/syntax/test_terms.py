@@ -159,6 +159,13 @@ def test_a_list_two_thousand_deep(text):
     assert decode(M.signature, pickle.loads(pickle.dumps(encode(term)))) == term
 
 
+def test_hopeless_nesting_is_refused_where_it_passes_the_limit():
+    assert M.term("(" * 20_000 + "a" + ")" * 20_000) == M.term("a")
+    with pytest.raises(ParseError, match="brackets are nested more than 20,000") as refusal:
+        M.term("h(" * 30_000 + "a" + ")" * 30_000)
+    assert refusal.value.column == 2 * 20_001
+
+
 def test_what_is_too_large_is_refused():
     with pytest.raises(ParseError, match="more than 5,000 deep"):
         M.term("h(" * 6000 + "a" + ")" * 6000)

@@ -213,6 +213,13 @@ def test_a_term_beyond_the_limit_is_refused():
         MODEL.parse_term("h(" * 6000 + "x" + ")" * 6000)
 
 
+@pytest.mark.parametrize(("opening", "closing"), [("h(", ")"), ("< ", ", y>")])
+def test_hopeless_nesting_is_refused_where_it_passes_the_limit(opening, closing):
+    with pytest.raises(ParseError, match="brackets are nested more than 20,000") as refusal:
+        MODEL.parse_term(opening * 30_000 + "x" + closing * 30_000)
+    assert refusal.value.column == 2 * 20_000 + len(opening.strip())
+
+
 def test_a_builtin_may_follow_a_function_of_its_name():
     assert facts_of("functions: h/3 builtins: hashing rule R: [] --[A(h(a, b))]-> []") == [
         "A(h(<a, b>))"

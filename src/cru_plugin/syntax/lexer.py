@@ -11,6 +11,7 @@ from cru_plugin.terms.errors import ParseError, SortError
 
 SPECIALS: Final = "()[]{},"
 NESTING: Final = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+MAX_BRACKETS: Final = 20_000  # above a term's depth, since a long sum may be written nested
 
 _TOKEN: Final = re.compile(r'(?:[^\s()\[\]{},`"]++|`\S|"(?:[^"\\]|\\.)*+")++|\S')
 _PARENTHESIS: Final = re.compile(r"`.|[()]")
@@ -80,6 +81,16 @@ def tokenize(text: str) -> list[Token]:
     if not tokens:
         raise ParseError("expected a term, but the text is empty")
     return tokens
+
+
+def check_brackets(tokens: list[Token]) -> None:
+    """Refuse hopeless nesting now: finding the term too deep would first take a whole parse."""
+    if len(tokens) > MAX_BRACKETS:
+        depth = 0
+        for token in tokens:
+            depth += NESTING.get(token.text, 0)
+            if depth > MAX_BRACKETS:
+                raise token.error(f"brackets are nested more than {MAX_BRACKETS:,} deep here")
 
 
 def split(tokens: list[Token], separator: str) -> list[list[Token]]:

@@ -11,7 +11,7 @@ from cru_plugin.syntax import diagnosis
 from cru_plugin.syntax.chart import Node, Stuck, leaves, recognise
 from cru_plugin.syntax.forest import Ambiguous, evaluate
 from cru_plugin.syntax.grammar import END, Grammar, Word
-from cru_plugin.syntax.lexer import Line, Token
+from cru_plugin.syntax.lexer import Line, Token, check_brackets
 from cru_plugin.syntax.names import spell
 from cru_plugin.syntax.vocabulary import Vocabulary, named_leaf
 from cru_plugin.terms.errors import CruError, LimitExceeded
@@ -42,6 +42,8 @@ class Parser:
     """Parses the phrases of one problem, across which one name is one variable."""
 
     def __init__(self, vocabulary: Vocabulary, phrases: Sequence[Phrase], implicit: bool) -> None:
+        for phrase in phrases:
+            check_brackets(phrase.tokens)
         self._vocabulary = vocabulary
         self._phrases = [p._replace(tokens=vocabulary.glue(p.tokens)) for p in phrases]
         self._implicit = implicit
