@@ -169,3 +169,15 @@ def test_the_decomposition_is_computed():
     assert [str(op) for op in basic.defined] == ["op exp : Exp ElemSet -> Exp"]
     assert basic.free
     assert not Theory.builtin("xor").decomposition.free
+
+
+def test_a_builder_says_which_text_it_cannot_read():
+    def builder():
+        return TheoryBuilder("M").sort("S").op("f", "S", "S").equation("f(f(X))", "X")
+
+    with pytest.raises(ParseError, match="in the identity of g: `e` is not declared"):
+        builder().op("g", "S S", "S", identity="e").build()
+    with pytest.raises(ParseError, match="in equation 2: `c` is not declared"):
+        builder().equation("f(c)", "c").build()
+    with pytest.raises(ParseError, match="in equation fixed: `c` is not declared"):
+        builder().equation("f(c)", "c", label="fixed").build()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from cru_plugin.api.depth import deep
@@ -10,7 +11,7 @@ from cru_plugin.api.term import Term, checked_name
 from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.syntax.module import Module, build, merge
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, Portable, decode, encode
-from cru_plugin.terms.errors import TheoryError
+from cru_plugin.terms.errors import ParseError, TheoryError
 from cru_plugin.terms.term import Term as Inner
 
 _UNREAD = Portable((), ())
@@ -100,11 +101,12 @@ class TheoryBuilder:
             plain = tuple(operator._replace(identity=None) for operator in bare.operators)
             module = build(bare._replace(operators=plain, equations=()))
             operators = [_with_identity(module, *entry) for entry in self._operators]
-        equations = []
+        equations: list[EquationSpec] = []
         if self._equations:
             module = build(self._spec(operators, [])._replace(equations=()))
             for spec, *sides in self._equations:
-                [[left, right]] = module.notation.groups([[_over(module, s) for s in sides]])
+                with _reading(f"equation {spec.label or len(equations) + 1}"):
+                    [[left, right]] = module.notation.groups([[_over(module, s) for s in sides]])
                 equations.append(spec._replace(left=encode(left), right=encode(right)))
         return from_spec(self._spec(operators, equations))
 
@@ -121,8 +123,20 @@ def _with_identity(module: Module, spec: OperatorSpec, identity: Term | str | No
     term = _over(module, identity)
     if isinstance(term, str):
         beside = spec.domain[-1:] if spec.identity_side == "right" else spec.domain[:1]
-        term = module.notation.term(term, module.signature.sort((*beside, spec.result)[0]).kind)
+        kind = module.signature.sort((*beside, spec.result)[0]).kind
+        with _reading(f"the identity of {spec.name}"):
+            term = module.notation.term(term, kind)
     return spec._replace(identity=encode(term))
+
+
+@contextmanager
+def _reading(what: str) -> Iterator[None]:
+    """Text is read long after the call that gave it, so an error must say whose it is."""
+    try:
+        yield
+    except ParseError as error:
+        reason, *place = error.args
+        raise ParseError(f"in {what}: {reason}", *place) from None
 
 
 def _over(module: Module, term: Term | str) -> Inner | str:

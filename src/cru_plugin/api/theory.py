@@ -86,6 +86,8 @@ class Theory:
 
         The text may import the theories in `imports`. `source` is its path, for errors and `load`.
         """
+        if not isinstance(text, str):
+            raise TypeError(f"expected the text of a module, not {type(text).__name__}")
         known = {name: theory._scope.spec for name, theory in (imports or {}).items()}
         return from_spec(deep(read_module)(text, module, source=source, predefined=known).spec)
 
