@@ -19,7 +19,7 @@ from mypyc.build import mypycify
 from setuptools import setup
 
 setup(packages=[], ext_modules=mypycify({arguments!r}, group_name="cru_plugin.compiled",
-                                        opt_level="3", debug_level="0"))
+                                        opt_level="2", debug_level="0"))
 """
 
 
