@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cru_tamarin.wire.commands import Solver
 
 PROMPT = b"Maude> "
-CACHE_BYTES = 16 * 2**20
+CACHE_BYTES = 4 * 2**20
 _ENTRY_BYTES = 200  # what Python spends on an entry besides its text
 
 
