@@ -16,10 +16,9 @@ print(list(theory.unify("pair(X xor Y, h(Y)) =? pair(a, h(b))")))
 
 
 def run(settings: Settings) -> Table:
-    bare, first = (
-        median(_seconds(program) for _ in range(3 * settings.rounds))
-        for program in ("pass", _FIRST_QUERY)
-    )
+    # In turns, so that a slow spell of the machine falls on both.
+    runs = [(_seconds("pass"), _seconds(_FIRST_QUERY)) for _ in range(10 * settings.rounds)]
+    bare, first = map(median, zip(*runs, strict=True))
     row = [duration(bare), duration(first), duration(first - bare)]
     return Table("Start-up", ["Python alone", "import and a first XOR query", "difference"], [row])
 

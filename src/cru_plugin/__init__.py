@@ -1,11 +1,10 @@
 """Unification modulo XOR, groups, Diffie-Hellman and any theory with finite variants."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cru_plugin.api.builder import TheoryBuilder
-from cru_plugin.api.conversion import convert
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
-from cru_plugin.api.formats import Format, Model, formats, load_model
 from cru_plugin.api.json import from_json, to_json
 from cru_plugin.api.query import Limits, Query
 from cru_plugin.api.result import Result, Stats, Variant
@@ -23,17 +22,25 @@ from cru_plugin.terms.errors import (
     TheoryError,
 )
 
+# No query needs these, so they are imported when they are asked for.
 if TYPE_CHECKING:
+    from cru_plugin.api.conversion import convert
+    from cru_plugin.api.formats import Format, Model, formats, load_model
     from cru_plugin.check import Finding, Report, check_theory
 else:
+    _HOMES = {
+        "convert": "api.conversion",
+        **dict.fromkeys(["Format", "Model", "formats", "load_model"], "api.formats"),
+        **dict.fromkeys(["Finding", "Report", "check_theory"], "check"),
+    }
 
     def __getattr__(name: str) -> object:
-        """The checker is slow to import, so it waits until it is asked for."""
-        if name not in ("Finding", "Report", "check_theory"):
+        if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from cru_plugin import check
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
-        return getattr(check, name)
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __version__ = "0.1.0"
