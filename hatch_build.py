@@ -11,9 +11,18 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-LAYERS = ["terms", "axioms", "rewriting", "algebras", "strategies"]
+LAYERS = [
+    "terms",
+    "runtime",
+    "axioms",
+    "indexing",
+    "rewriting",
+    "narrowing",
+    "solvers",
+    "unification",
+]
 # Only interpreted code lets Ctrl-C through, and users subclass and pickle the errors.
-INTERPRETED = {"__init__.py", "clock.py", "collector.py", "errors.py"}
+INTERPRETED = {"__init__.py", "clock.py", "collector.py", "depth.py", "errors.py"}
 SETUP = """
 from mypyc.build import mypycify
 from setuptools import setup
@@ -45,6 +54,7 @@ class CompileHook(BuildHookInterface):
         for layer in LAYERS:
             shutil.copytree(Path(self.root, "src", "cru_plugin", layer), package / layer)
         (package / "__init__.py").touch()
+        shutil.copy(Path(self.root, "src", "cru_plugin", "errors.py"), package)
         sources = sorted(
             path.relative_to(scratch).as_posix()
             for path in package.rglob("*.py")

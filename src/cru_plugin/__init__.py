@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING
 
 from cru_plugin.api.builder import TheoryBuilder
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
-from cru_plugin.api.json import from_json, to_json
 from cru_plugin.api.query import Limits, Query
 from cru_plugin.api.result import Result, Stats, Variant
 from cru_plugin.api.substitution import Substitution
 from cru_plugin.api.term import App, Literal, Term, Var
 from cru_plugin.api.theory import Theory
-from cru_plugin.syntax.source import decode_text, read_text
-from cru_plugin.terms.errors import (
+from cru_plugin.errors import (
     CruError,
     Incomplete,
     LimitExceeded,
@@ -21,16 +19,18 @@ from cru_plugin.terms.errors import (
     SortError,
     TheoryError,
 )
+from cru_plugin.interchange.json import from_json, to_json
+from cru_plugin.syntax.source import decode_text, read_text
 
 # No query needs these, so they are imported when they are asked for.
 if TYPE_CHECKING:
-    from cru_plugin.api.conversion import convert
-    from cru_plugin.api.formats import Format, Model, formats, load_model
     from cru_plugin.check import Finding, Report, check_theory
+    from cru_plugin.interchange.conversion import convert
+    from cru_plugin.interchange.registry import Format, Model, formats, load_model
 else:
     _HOMES = {
-        "convert": "api.conversion",
-        **dict.fromkeys(["Format", "Model", "formats", "load_model"], "api.formats"),
+        "convert": "interchange.conversion",
+        **dict.fromkeys(["Format", "Model", "formats", "load_model"], "interchange.registry"),
         **dict.fromkeys(["Finding", "Report", "check_theory"], "check"),
     }
 

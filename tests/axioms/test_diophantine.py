@@ -2,8 +2,8 @@
 
 from itertools import product
 
-from cru_plugin.axioms.diophantine import basis, system_basis
-from cru_plugin.terms.context import Context
+from cru_plugin.axioms.ac.diophantine import basis, system_basis
+from cru_plugin.runtime.context import Context
 from support.seeds import randoms
 
 

@@ -11,7 +11,7 @@ from cru_plugin.check.path_order import PathOrder
 from cru_plugin.check.polynomials import Search, forms
 from cru_plugin.check.trees import Head
 from cru_plugin.check.trees import Tree as Node
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from support.model import Model, Tree, size, subtrees, variables
 from support.seeds import randoms
 

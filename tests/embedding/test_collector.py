@@ -8,7 +8,7 @@ import pytest
 from benchmarks.suites.embedding import HARD
 
 from cru_plugin import LimitExceeded, Limits
-from cru_plugin.terms.collector import RARE
+from cru_plugin.runtime.collector import RARE
 
 HOSTS = (701, 11, 12)
 

@@ -21,7 +21,7 @@ def test_no_compiled_module_defines_an_exception():
         for value in vars(import_module(f"cru_plugin.{layer}.{found.name}")).values()
         if inspect.isclass(value) and issubclass(value, BaseException)
     }
-    assert homes == {"cru_plugin.terms.errors"}
+    assert homes == {"cru_plugin.errors"}
 
 
 def test_the_error_of_endless_narrowing_is_collected_from_a_cycle():

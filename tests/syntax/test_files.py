@@ -5,13 +5,13 @@ import random
 
 import pytest
 
+from cru_plugin.errors import CruError, ParseError, TheoryError
 from cru_plugin.syntax import source
 from cru_plugin.syntax.commands import Command
 from cru_plugin.syntax.module import build, merge
 from cru_plugin.syntax.reader import Failure, Session, read_module
 from cru_plugin.syntax.source import decode_text, read_text
 from cru_plugin.syntax.writer import format_command, format_module
-from cru_plugin.terms.errors import CruError, ParseError, TheoryError
 
 RICH = """\
 --- déjà vu

@@ -8,10 +8,10 @@ import sys
 
 import pytest
 
+from cru_plugin.errors import ParseError, SortError, TheoryError
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.writer import format_module
-from cru_plugin.terms.errors import ParseError, SortError, TheoryError
 from cru_plugin.terms.term import literal, make, variable
 
 NAMES = [

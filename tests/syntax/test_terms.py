@@ -5,11 +5,11 @@ import pickle
 import pytest
 
 from cru_plugin import Theory
+from cru_plugin.errors import LimitExceeded, ParseError, SortError
 from cru_plugin.syntax.order import readable_args
 from cru_plugin.syntax.reader import Session, read_module
 from cru_plugin.syntax.source import read_text
 from cru_plugin.syntax.spec import decode, encode
-from cru_plugin.terms.errors import LimitExceeded, ParseError, SortError
 from cru_plugin.terms.term import literal, make, variable
 
 

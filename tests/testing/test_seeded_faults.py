@@ -71,7 +71,7 @@ def patched(monkeypatch, theory, method, fault):
 
 def subclassed(monkeypatch, theory, method, fault):
     faulty = type("Faulty", (Theory,), {method: spoilt(getattr(Theory, method), fault)})
-    return faulty(theory._scope)
+    return faulty(theory._core)
 
 
 def wrapped(monkeypatch, theory, method, fault):
@@ -131,7 +131,7 @@ def test_a_fault_in_one_strategy_fails_agreement():
             return drop_last(answers) if options["strategy"] == "cr+fast" else answers
 
     with pytest.raises(AssertionError, match=r"incomplete: .*cr\+fast gives"):
-        laws(Faulty(XOR._scope)).test_strategies_agree()
+        laws(Faulty(XOR._core)).test_strategies_agree()
 
 
 def test_a_printer_that_loses_a_term_fails_the_round_trip():
@@ -140,4 +140,4 @@ def test_a_printer_that_loses_a_term_fails_the_round_trip():
             return super().format(self.normalize(term), **options)
 
     with pytest.raises(AssertionError, match="does not read back"):
-        laws(Faulty(XOR._scope), examples=50).test_round_trips()
+        laws(Faulty(XOR._core), examples=50).test_round_trips()

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
-from cru_plugin.api.depth import deep
 from cru_plugin.api.term import Term, checked_name
 from cru_plugin.api.theory import Theory, from_spec
+from cru_plugin.errors import ParseError, TheoryError
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import Module, build, merge
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, Portable, decode, encode
-from cru_plugin.terms.errors import ParseError, TheoryError
 from cru_plugin.terms.term import Term as Inner
 
 _UNREAD = Portable((), ())
@@ -31,7 +31,7 @@ class TheoryBuilder:
 
     def include(self, theory: Theory) -> Self:
         """Take over a theory's sorts, operators and equations, but not its variables."""
-        self._included.append(theory._scope.spec)
+        self._included.append(theory._core.spec)
         return self
 
     def sort(self, *names: str) -> Self:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from functools import cache
 
 import cru_theories
-from cru_plugin.api.scope import Scope, hint
+from cru_plugin.api.core import TheoryCore, hint
+from cru_plugin.errors import TheoryError
 from cru_plugin.syntax.module import merge
 from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.source import read_text
 from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec
-from cru_plugin.terms.errors import TheoryError
 
 _FOLDER = os.path.dirname(cru_theories.__file__)
 
@@ -74,18 +74,18 @@ def _arities(spec: ModuleSpec) -> dict[str, set[int]]:
     return found
 
 
-def with_constructors(scope: Scope, arities: dict[str, int]) -> ModuleSpec:
-    spec = scope.spec
+def with_constructors(core: TheoryCore, arities: dict[str, int]) -> ModuleSpec:
+    spec = core.spec
     if not arities:
         return spec
-    sort = _message_sort(scope)
-    roots = {equation.left.symbol for equation in scope.module.equations}
+    sort = _message_sort(core)
+    roots = {equation.left.symbol for equation in core.module.equations}
     added = []
     for name, arity in arities.items():
         if not isinstance(arity, int) or isinstance(arity, bool) or arity < 0:
             raise TheoryError(f"the arity of {name} must be a whole number, not {arity!r}")
         new = OperatorSpec(name, (sort,) * arity, sort, ctor=True)
-        known = scope.signature.named.get(name, [])
+        known = core.signature.named.get(name, [])
         if any(
             symbol in roots or symbol.assoc or symbol.comm or symbol.collapses for symbol in known
         ):
@@ -95,9 +95,9 @@ def with_constructors(scope: Scope, arities: dict[str, int]) -> ModuleSpec:
     return combined([spec, ModuleSpec(spec.name, (sort,), operators=tuple(added))])
 
 
-def _message_sort(scope: Scope) -> str:
-    tops = [top.name for kind in scope.signature.kinds for top in kind.tops()]
-    if "Msg" in scope.signature.sorts or not tops:
+def _message_sort(core: TheoryCore) -> str:
+    tops = [top.name for kind in core.signature.kinds for top in kind.tops()]
+    if "Msg" in core.signature.sorts or not tops:
         return "Msg"
     if len(tops) > 1:
         raise TheoryError(

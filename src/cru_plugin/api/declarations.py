@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cru_plugin.api.depth import deep
-from cru_plugin.api.scope import Scope
+from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.term import Term, wrap
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import OperatorSpec, decode
-from cru_plugin.terms.context import Context
 
 
 class Operator(NamedTuple):
@@ -66,36 +66,36 @@ class Decomposition(NamedTuple):
 
 
 @deep
-def operators(scope: Scope) -> tuple[Operator, ...]:
-    return tuple(_operator(scope, spec) for spec in scope.spec.operators)
+def operators(core: TheoryCore) -> tuple[Operator, ...]:
+    return tuple(_operator(core, spec) for spec in core.spec.operators)
 
 
-def _operator(scope: Scope, spec: OperatorSpec) -> Operator:
+def _operator(core: TheoryCore, spec: OperatorSpec) -> Operator:
     fields = spec._asdict()
     if spec.identity is not None:
-        fields["identity"] = wrap(scope, decode(scope.signature, spec.identity, check_axioms=False))
+        fields["identity"] = wrap(core, decode(core.signature, spec.identity, check_axioms=False))
     return Operator(**{name: fields[name] for name in Operator._fields})
 
 
-def equations(scope: Scope) -> tuple[Equation, ...]:
+def equations(core: TheoryCore) -> tuple[Equation, ...]:
     return tuple(
         Equation(
-            wrap(scope, sides.left),
-            wrap(scope, sides.right),
+            wrap(core, sides.left),
+            wrap(core, sides.right),
             *(spec.label, spec.variant, spec.nonexec, spec.metadata, spec.place),
         )
-        for spec, sides in zip(scope.spec.equations, scope.module.equations, strict=True)
+        for spec, sides in zip(core.spec.equations, core.module.equations, strict=True)
     )
 
 
 @deep
-def decomposition(scope: Scope) -> Decomposition:
-    defined, among = scope.engine.decomposition(Context())
+def decomposition(core: TheoryCore) -> Decomposition:
+    defined, among = core.engine.decomposition(Context())
     ranks = {(declaration.name, declaration.domain, declaration.result) for declaration in defined}
-    declared = operators(scope)
+    declared = operators(core)
     constructors = tuple(op for op in declared if op[:3] not in ranks)
-    stated = {(equation.left, equation.right): equation for equation in equations(scope)}
-    sides = [(wrap(scope, equation.left), wrap(scope, equation.right)) for equation in among]
+    stated = {(equation.left, equation.right): equation for equation in equations(core)}
+    sides = [(wrap(core, equation.left), wrap(core, equation.right)) for equation in among]
     return Decomposition(
         constructors,
         tuple(op for op in declared if op[:3] in ranks),

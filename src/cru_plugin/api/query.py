@@ -6,17 +6,17 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple, TypedDict
 
-from cru_plugin.api.depth import deep
-from cru_plugin.api.scope import Packed, Scope, hint
+from cru_plugin.api.core import Packed, TheoryCore, hint
 from cru_plugin.api.substitution import Pairs, Substitution, flatten, paired
 from cru_plugin.api.term import Term, adopt, read, variables_of, wrap
-from cru_plugin.strategies.engine import STRATEGIES
-from cru_plugin.strategies.problem import Problem
+from cru_plugin.errors import OptionError
+from cru_plugin.runtime.clock import Flag
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.clock import Flag
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import OptionError
 from cru_plugin.terms.term import Term as Inner
+from cru_plugin.unification.engine import STRATEGIES
+from cru_plugin.unification.problem import Problem
 
 TermLike = Term | str
 Terms = Iterable[TermLike] | TermLike
@@ -116,17 +116,22 @@ class PackedQuery(NamedTuple):
 class Query:
     """Equations with their side conditions, ready to solve. `Theory.query` makes one."""
 
-    __slots__ = ("_limits", "_minimal", "_problem", "_scope", "_strategy")
+    __slots__ = ("_limits", "_minimal", "_problem", "_core", "_strategy")
 
     def __init__(
-        self, scope: Scope, problem: Problem, strategy: str, minimal: bool, limits: Limits | None
+        self,
+        core: TheoryCore,
+        problem: Problem,
+        strategy: str,
+        minimal: bool,
+        limits: Limits | None,
     ) -> None:
         if strategy not in STRATEGIES:
             raise OptionError(
                 f"the strategy {strategy!r} is not one of {', '.join(STRATEGIES)}"
                 + hint(strategy, STRATEGIES)
             )
-        self._scope = scope
+        self._core = core
         self._problem = problem
         self._strategy = strategy
         self._minimal = bool(minimal)
@@ -138,7 +143,7 @@ class Query:
 
     @property
     def irreducible(self) -> tuple[Term, ...]:
-        return tuple(wrap(self._scope, term) for term in self._problem.irreducible)
+        return tuple(wrap(self._core, term) for term in self._problem.irreducible)
 
     @property
     def distinct(self) -> tuple[tuple[Term, Term], ...]:
@@ -162,7 +167,7 @@ class Query:
         return self._limits
 
     def _wrap(self, pairs: Pairs) -> tuple[tuple[Term, Term], ...]:
-        return tuple((wrap(self._scope, a), wrap(self._scope, b)) for a, b in pairs)
+        return tuple((wrap(self._core, a), wrap(self._core, b)) for a, b in pairs)
 
     def _content(self) -> tuple[object, ...]:
         conditions = self.irreducible, self.distinct, self.avoid
@@ -181,7 +186,7 @@ class Query:
         return f"<Query {list(self.pairs)}, {self._strategy}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpack_query, (self._scope, pack_query(self))
+        return unpack_query, (self._core, pack_query(self))
 
 
 def checked_limits(limits: Limits | None) -> Limits:
@@ -200,16 +205,16 @@ def pack_query(query: Query) -> PackedQuery:
 
 
 @deep
-def unpack_query(scope: Scope, packed: PackedQuery) -> Query:
-    terms = scope.unpack(packed.terms)
+def unpack_query(core: TheoryCore, packed: PackedQuery) -> Query:
+    terms = core.unpack(packed.terms)
     end = 2 * (packed.pairs + packed.distinct)
-    pairs = [(a, b) for a, b in read_groups(scope, paired(terms[:end]))]
+    pairs = [(a, b) for a, b in read_groups(core, paired(terms[:end]))]
     problem = Problem(pairs[: packed.pairs], terms[end:], pairs[packed.pairs :], set(packed.avoid))
-    return Query(scope, problem, packed.strategy, packed.minimal, packed.limits)
+    return Query(core, problem, packed.strategy, packed.minimal, packed.limits)
 
 
 def prepare(
-    scope: Scope,
+    core: TheoryCore,
     problem: str | TermPairs,
     irreducible: Terms,
     distinct: TermPairs,
@@ -218,10 +223,10 @@ def prepare(
 ) -> Problem:
     """Read a query's parts together, so that one name is one variable in all of them."""
     # Iterators are used up here, because what follows may have to run twice.
-    stated = problem if isinstance(problem, str) else _pairs(scope, problem)
-    apart = _pairs(scope, distinct) if distinct else []
-    normal = singles(scope, irreducible) if irreducible else []
-    return _read(scope, stated, apart, normal, names(scope, avoid) if avoid else None, arrows)
+    stated = problem if isinstance(problem, str) else _pairs(core, problem)
+    apart = _pairs(core, distinct) if distinct else []
+    normal = singles(core, irreducible) if irreducible else []
+    return _read(core, stated, apart, normal, names(core, avoid) if avoid else None, arrows)
 
 
 Group = list[Inner | str]  # terms of one kind, some perhaps still text
@@ -229,7 +234,7 @@ Group = list[Inner | str]  # terms of one kind, some perhaps still text
 
 @deep
 def _read(
-    scope: Scope,
+    core: TheoryCore,
     stated: str | list[Group],
     apart: list[Group],
     normal: list[Group],
@@ -238,11 +243,11 @@ def _read(
 ) -> Problem:
     irreducible: list[Inner] = []
     if isinstance(stated, str):
-        parsed = scope.notation.problem(stated, arrows, extra=apart + normal)
+        parsed = core.notation.problem(stated, arrows, extra=apart + normal)
         pairs, rest = list(parsed.pairs), parsed.extra
         irreducible += parsed.irreducible
     else:
-        groups = read_groups(scope, stated + apart + normal)
+        groups = read_groups(core, stated + apart + normal)
         pairs, rest = [(a, b) for a, b in groups[: len(stated)]], groups[len(stated) :]
     if not rest:
         return Problem(pairs, irreducible, None, avoid)
@@ -250,18 +255,18 @@ def _read(
     return Problem(pairs, irreducible, [(a, b) for a, b in rest[: len(apart)]], avoid)
 
 
-def read_groups(scope: Scope, groups: list[Any]) -> list[list[Inner]]:
+def read_groups(core: TheoryCore, groups: list[Any]) -> list[list[Inner]]:
     """The parser is needed only for text, or to report sides of different kinds."""
     for group in groups:
         first, last = group[0], group[-1]
         if isinstance(first, str) or isinstance(last, str):
-            return scope.notation.groups(groups)
+            return core.notation.groups(groups)
         if first.sort.members is not last.sort.members:
-            return scope.notation.groups(groups)
+            return core.notation.groups(groups)
     return groups
 
 
-def _pairs(scope: Scope, pairs: TermPairs) -> list[Group]:
+def _pairs(core: TheoryCore, pairs: TermPairs) -> list[Group]:
     groups: list[Group] = []
     for pair in pairs:
         if isinstance(pair, _TERM_TYPES) or len(pair) != 2:
@@ -269,18 +274,18 @@ def _pairs(scope: Scope, pairs: TermPairs) -> list[Group]:
         left, right = pair
         groups.append(
             [
-                left if isinstance(left, str) else adopt(scope, left),
-                right if isinstance(right, str) else adopt(scope, right),
+                left if isinstance(left, str) else adopt(core, left),
+                right if isinstance(right, str) else adopt(core, right),
             ]
         )
     return groups
 
 
-def singles(scope: Scope, terms: Terms) -> list[Group]:
-    return [[term if isinstance(term, str) else adopt(scope, term)] for term in _several(terms)]
+def singles(core: TheoryCore, terms: Terms) -> list[Group]:
+    return [[term if isinstance(term, str) else adopt(core, term)] for term in _several(terms)]
 
 
-def names(scope: Scope, terms: Terms) -> set[str]:
+def names(core: TheoryCore, terms: Terms) -> set[str]:
     """The names of the variables in the terms, or on both sides of a substitution."""
     found: set[str] = set()
     inner = []
@@ -292,7 +297,7 @@ def names(scope: Scope, terms: Terms) -> set[str]:
         elif isinstance(term, str) and re.fullmatch(r"[^\s(),:]+", term):
             found.add(term)  # a bare name needs no sort
         else:
-            inner.append(read(scope, term))
+            inner.append(read(core, term))
     return found | {variable.name for variable in variables_of(inner).values()}
 
 

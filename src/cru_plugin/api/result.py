@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, cast, overload
 
-from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs, paired
 from cru_plugin.api.term import LONG, Term, wrap
+from cru_plugin.errors import Incomplete
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.errors import Incomplete
 from cru_plugin.terms.term import Term as Inner
 
 if TYPE_CHECKING:
@@ -61,11 +61,11 @@ class PackedResult(NamedTuple):
 class Result(Sequence[Answer]):
     """A sequence of substitutions, or of variants. They are wrapped only when asked for."""
 
-    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_scope", "_seconds", "_terms")
+    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_core", "_seconds", "_terms")
 
     def __init__(
         self,
-        scope: Scope,
+        core: TheoryCore,
         answers: list[Pairs],
         terms: list[Inner] | None,
         complete: bool,
@@ -73,7 +73,7 @@ class Result(Sequence[Answer]):
         made: int,
         seconds: float,
     ) -> None:
-        self._scope = scope
+        self._core = core
         self._answers = answers
         self._terms = terms
         self._complete = complete
@@ -110,9 +110,9 @@ class Result(Sequence[Answer]):
     def __getitem__(self, index: int | slice) -> Answer | tuple[Answer, ...]:
         if isinstance(index, slice):
             return tuple(self[n] for n in range(len(self))[index])
-        answer: object = from_pairs(self._scope, self._answers[index])
+        answer: object = from_pairs(self._core, self._answers[index])
         if self._terms is not None:
-            answer = Variant(wrap(self._scope, self._terms[index]), cast(Substitution, answer))
+            answer = Variant(wrap(self._core, self._terms[index]), cast(Substitution, answer))
         return cast("Answer", answer)
 
     def __iter__(self) -> Iterator[Answer]:
@@ -149,7 +149,7 @@ class Result(Sequence[Answer]):
         return f"<table><caption>{self._summary()}</caption>{rows}</table>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpack_result, (self._scope, pack_result(self))
+        return unpack_result, (self._core, pack_result(self))
 
 
 def describe(answer: object) -> str:
@@ -167,8 +167,8 @@ def pack_result(result: Result[Any]) -> PackedResult:
     return PackedResult(encode_all(terms + (result._terms or [])), sizes, *flags, result.stats)
 
 
-def unpack_result(scope: Scope, packed: PackedResult) -> Result[Any]:
-    terms = iter(scope.unpack(packed.terms))
+def unpack_result(core: TheoryCore, packed: PackedResult) -> Result[Any]:
+    terms = iter(core.unpack(packed.terms))
     answers = [paired(list(islice(terms, 2 * size))) for size in packed.sizes]
     rest = list(terms) if packed.of_variants else None
-    return Result(scope, answers, rest, packed.complete, packed.minimal, *packed.stats)
+    return Result(core, answers, rest, packed.complete, packed.minimal, *packed.stats)

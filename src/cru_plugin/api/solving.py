@@ -7,29 +7,29 @@ from itertools import islice
 from time import perf_counter
 from typing import Any
 
-from cru_plugin.api.depth import with_room
+from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.query import Limits, Query
 from cru_plugin.api.result import Result, Variant
-from cru_plugin.api.scope import Scope
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
 from cru_plugin.api.term import wrap
-from cru_plugin.terms.collector import deferring, resume
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import Incomplete, LimitExceeded, TheoryError
+from cru_plugin.errors import Incomplete, LimitExceeded, TheoryError
+from cru_plugin.runtime.collector import deferring, resume
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import with_room
 from cru_plugin.terms.term import Term as Inner
 
 
 def solve(query: Query, matching: bool = False) -> Result:
     """The common path, spelt out: most queries take the engine only microseconds."""
-    scope = query._scope
-    if scope.refusal:
-        raise TheoryError(scope.refusal)
+    core = query._core
+    if core.refusal:
+        raise TheoryError(core.refusal)
     limits = query._limits
     context = Context(limits._seconds, limits._variants, limits._cancel)
     context.defers = True
     found: list[Pairs] = []
     problem, strategy, most = query._problem, query._strategy, limits._unifiers
-    search = scope.engine.solve
+    search = core.engine.solve
     try:
         try:
             minimal = search(problem, strategy, query._minimal, matching, context, found, most)
@@ -40,25 +40,25 @@ def solve(query: Query, matching: bool = False) -> Result:
                 search, problem, strategy, query._minimal, matching, context, found, most
             )
     except LimitExceeded as error:
-        error.partial = _cut_off(scope, found[:most], None, context)
+        error.partial = _cut_off(core, found[:most], None, context)
         raise
     finally:
         if deferring:
             resume()
     seconds = perf_counter() - context.started
-    return Result(scope, found, None, context.complete, minimal, context.variants, seconds)
+    return Result(core, found, None, context.complete, minimal, context.variants, seconds)
 
 
-def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
+def normalize(core: TheoryCore, term: Inner, limits: Limits) -> Inner:
     context = limits._context()
     context.defers = True
     try:
         try:
-            return scope.engine.normalize(term, context)
+            return core.engine.normalize(term, context)
         except RecursionError:
-            return with_room(scope.engine.normalize, term, _restarted(context))
+            return with_room(core.engine.normalize, term, _restarted(context))
     except LimitExceeded as error:
-        error.partial = _cut_off(scope, [], None, context)
+        error.partial = _cut_off(core, [], None, context)
         raise
     finally:
         if deferring:
@@ -66,59 +66,59 @@ def normalize(scope: Scope, term: Inner, limits: Limits) -> Inner:
 
 
 def variants(
-    scope: Scope, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits
+    core: TheoryCore, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits
 ) -> Result[Variant]:
-    if scope.refusal:
-        raise TheoryError(scope.refusal)
+    if core.refusal:
+        raise TheoryError(core.refusal)
     context = limits._context()
     context.defers = True
     found: list[tuple[Inner, Pairs]] = []
     problem = term, irreducible, avoid
     try:
         try:
-            scope.engine.variants(*problem, context, found)
+            core.engine.variants(*problem, context, found)
         except RecursionError:
             found.clear()
             context = _restarted(context)
-            with_room(scope.engine.variants, *problem, context, found)
+            with_room(core.engine.variants, *problem, context, found)
     except LimitExceeded as error:
-        error.partial = _cut_off(scope, [v[1] for v in found], [v[0] for v in found], context)
+        error.partial = _cut_off(core, [v[1] for v in found], [v[0] for v in found], context)
         raise
     finally:
         if deferring:
             resume()
     answers, terms = [v[1] for v in found], [v[0] for v in found]
     seconds = perf_counter() - context.started
-    return Result(scope, answers, terms, context.complete, True, context.variants, seconds)
+    return Result(core, answers, terms, context.complete, True, context.variants, seconds)
 
 
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     """The answers one by one. `Incomplete` ends a search that was cut off."""
-    scope, bound = query._scope, query._limits._unifiers
-    if scope.refusal:
-        raise TheoryError(scope.refusal)
+    core, bound = query._core, query._limits._unifiers
+    if core.refusal:
+        raise TheoryError(core.refusal)
     search = query._problem, query._strategy, query._minimal, matching
-    stream = _Stream(lambda context: scope.engine.answers(*search, context), query._limits)
+    stream = _Stream(lambda context: core.engine.answers(*search, context), query._limits)
     try:
         while (answer := stream.next()) is not None:
             if bound is not None and len(stream.found) > bound:
                 raise LimitExceeded(f"the limit of {bound:,} unifiers was reached")
-            yield from_pairs(scope, answer)
+            yield from_pairs(core, answer)
     except LimitExceeded as error:
-        error.partial = _cut_off(scope, stream.found[:bound], None, stream.context)
+        error.partial = _cut_off(core, stream.found[:bound], None, stream.context)
         raise
 
 
 def each_variant(
-    scope: Scope, term: Inner, irreducible: list[Inner], limits: Limits
+    core: TheoryCore, term: Inner, irreducible: list[Inner], limits: Limits
 ) -> Iterator[Variant]:
     """Variants one by one, even where they have no end. A later one may subsume an earlier."""
-    if scope.refusal:
-        raise TheoryError(scope.refusal)
-    search = scope.engine.iter_variants
+    if core.refusal:
+        raise TheoryError(core.refusal)
+    search = core.engine.iter_variants
     stream = _Stream(lambda context: search(term, irreducible, set(), context), limits)
     while (found := stream.next()) is not None:
-        yield Variant(wrap(scope, found[0]), from_pairs(scope, found[1]))
+        yield Variant(wrap(core, found[0]), from_pairs(core, found[1]))
 
 
 class _Stream:
@@ -161,13 +161,13 @@ class _Stream:
 
 def _restarted(context: Context) -> Context:
     """A new context for a second try, on the first one's clock."""
-    again = context.aside()
+    again = context.with_same_deadline()
     again.max_variants = context.max_variants
     return again
 
 
 def _cut_off(
-    scope: Scope, answers: list[Pairs], terms: list[Inner] | None, context: Context
+    core: TheoryCore, answers: list[Pairs], terms: list[Inner] | None, context: Context
 ) -> Result[Any]:
     seconds = perf_counter() - context.started
-    return Result(scope, answers, terms, False, False, context.variants, seconds)
+    return Result(core, answers, terms, False, False, context.variants, seconds)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from cru_plugin.api.depth import deep
-from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.api.term import LONG, Term, Var, adopt, read, wrap, wrap_variable
+from cru_plugin.errors import LimitExceeded, SortError
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.errors import LimitExceeded, SortError
 from cru_plugin.terms.substitution import Bindings, substitute_all
 from cru_plugin.terms.term import Term as Inner
 
@@ -21,8 +21,8 @@ Pairs = list[tuple[Inner, Inner]]
 class Substitution(Mapping[Var, Term]):
     """An immutable mapping from variables to terms, also indexed by a variable's name."""
 
-    __slots__ = ("_index", "_pairs", "_scope")
-    _scope: Scope | None  # None where it only maps variables that no theory made
+    __slots__ = ("_index", "_pairs", "_core")
+    _core: TheoryCore | None  # None where it only maps variables that no theory made
     _pairs: Pairs
     _index: Bindings | None
 
@@ -32,13 +32,13 @@ class Substitution(Mapping[Var, Term]):
             if not isinstance(key, Var) or not isinstance(value, Term | str):
                 raise TypeError(f"a substitution maps a Var to a term, not {key!r} to {value!r}")
         terms = [term for item in items for term in reversed(item) if isinstance(term, Term)]
-        self._scope = scope = _common_scope(terms)
+        self._core = core = _common_core(terms)
         self._index = None
         self._pairs = []
         for key, value in items:
-            if scope is not None:
-                inner = adopt(scope, key)
-                self._pairs.append((inner, read(scope, value, inner.sort.kind)))
+            if core is not None:
+                inner = adopt(core, key)
+                self._pairs.append((inner, read(core, value, inner.sort.kind)))
             elif isinstance(value, Term):
                 self._pairs.append((key._inner, value._inner))
             else:
@@ -54,7 +54,7 @@ class Substitution(Mapping[Var, Term]):
         return len(self._pairs)
 
     def __iter__(self) -> Iterator[Var]:
-        return iter([wrap_variable(self._scope, variable) for variable, _ in self._pairs])
+        return iter([wrap_variable(self._core, variable) for variable, _ in self._pairs])
 
     def __getitem__(self, key: Var | str) -> Term:
         if isinstance(key, Var):
@@ -66,7 +66,7 @@ class Substitution(Mapping[Var, Term]):
             value = named[0] if named else self._bindings().get(key)
         if value is None:
             raise KeyError(key)
-        return wrap(self._scope, value)
+        return wrap(self._core, value)
 
     def __call__(self, term: Term | str) -> Term:
         """The term with each variable replaced. It is not normalised."""
@@ -74,40 +74,40 @@ class Substitution(Mapping[Var, Term]):
             term = self._read(term)
         if isinstance(term, Var):
             value = self._bindings().get(term._inner.key)
-            return term if value is None else wrap(self._scope, value)
-        scope = self._scope
-        if scope is not None and getattr(term, "_scope", None) is scope:
-            return wrap(scope, apply([term._inner], self._bindings())[0])
+            return term if value is None else wrap(self._core, value)
+        core = self._core
+        if core is not None and getattr(term, "_core", None) is core:
+            return wrap(core, apply([term._inner], self._bindings())[0])
         if not isinstance(term, Term):
             raise TypeError(f"expected a term or its text, not {type(term).__name__}")
         used = {variable: self[variable] for variable in term.variables if variable in self}
-        scope = _common_scope([term, *used.values()])
-        assert scope is not None
+        core = _common_core([term, *used.values()])
+        assert core is not None
         bindings = {}
         for variable, image in used.items():
-            inner = adopt(scope, variable)
-            bindings[inner.key] = read(scope, image, inner.sort.kind)
-        return wrap(scope, apply([adopt(scope, term)], bindings)[0])
+            inner = adopt(core, variable)
+            bindings[inner.key] = read(core, image, inner.sort.kind)
+        return wrap(core, apply([adopt(core, term)], bindings)[0])
 
     def _read(self, text: str) -> Term:
-        if self._scope is None:
+        if self._core is None:
             raise SortError(f"no theory is at hand to read {text!r}; use Theory.term")
         # Beside the bound variables, so that a bare name means the one of that name.
         groups: list[list[Inner | str]] = [[text]]
         groups += [[variable] for variable, _ in self._pairs]
-        return wrap(self._scope, deep(self._scope.notation.groups)(groups)[0][0])
+        return wrap(self._core, deep(self._core.notation.groups)(groups)[0][0])
 
     def then(self, other: Substitution) -> Substitution:
         """This substitution followed by the other: `s.then(o)(t) == o(s(t))`."""
-        scope = self._scope
-        if scope is None or scope is not other._scope:
+        core = self._core
+        if core is None or core is not other._core:
             composed = {variable: other(value) for variable, value in self.items()}
             composed.update((v, value) for v, value in other.items() if v not in self)
             return Substitution({v: value for v, value in composed.items() if v != value})
         values = apply([value for _, value in self._pairs], other._bindings())
         pairs = [(pair[0], value) for pair, value in zip(self._pairs, values, strict=True)]
         pairs += [pair for pair in other._pairs if pair[0].key not in self._bindings()]
-        return from_pairs(scope, [pair for pair in pairs if pair[0] != pair[1]])
+        return from_pairs(core, [pair for pair in pairs if pair[0] != pair[1]])
 
     def __hash__(self) -> int:
         return hash(frozenset([(variable.hash, value.hash) for variable, value in self._pairs]))
@@ -119,14 +119,14 @@ class Substitution(Mapping[Var, Term]):
         return f"<Substitution {brief(self)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._scope is None:
+        if self._core is None:
             return Substitution, (dict(self),)
-        return _revive, (self._scope, encode_all(flatten(self._pairs)))
+        return _revive, (self._core, encode_all(flatten(self._pairs)))
 
 
-def from_pairs(scope: Scope | None, pairs: Pairs) -> Substitution:
+def from_pairs(core: TheoryCore | None, pairs: Pairs) -> Substitution:
     substitution = object.__new__(Substitution)
-    substitution._scope = scope
+    substitution._core = core
     substitution._pairs = pairs
     substitution._index = None
     return substitution
@@ -139,9 +139,9 @@ def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, 
     if sum(value.size for value in bindings.values()) > MAX_PRINTED:
         raise LimitExceeded(f"the bindings have more than {MAX_PRINTED:,} symbols to print")
     pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in substitution._pairs])]
-    if substitution._scope is None:
+    if substitution._core is None:
         return [(variable.key, value.key) for variable, value in pairs]
-    return substitution._scope.notation.format_bindings(pairs, implicit=implicit)
+    return substitution._core.notation.format_bindings(pairs, implicit=implicit)
 
 
 def brief(substitution: Substitution) -> str:
@@ -161,18 +161,18 @@ def paired(terms: Sequence[Inner]) -> Pairs:
 apply = deep(substitute_all)
 
 
-def _revive(scope: Scope, packed: Packed) -> Substitution:
-    return from_pairs(scope, paired(scope.unpack(packed)))
+def _revive(core: TheoryCore, packed: Packed) -> Substitution:
+    return from_pairs(core, paired(core.unpack(packed)))
 
 
-def _common_scope(terms: list[Term]) -> Scope | None:
-    """The scope of one of the terms that can hold them all."""
-    scopes = list(dict.fromkeys(term._scope for term in terms if term._scope is not None))
-    for scope in scopes[:-1]:
+def _common_core(terms: list[Term]) -> TheoryCore | None:
+    """The core of one of the terms that can hold them all."""
+    cores = list(dict.fromkeys(term._core for term in terms if term._core is not None))
+    for core in cores[:-1]:
         try:
             for term in terms:
-                adopt(scope, term)
+                adopt(core, term)
         except SortError:
             continue
-        return scope
-    return scopes[-1] if scopes else None
+        return core
+    return cores[-1] if cores else None

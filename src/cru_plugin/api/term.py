@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from cru_plugin.api.depth import deep, with_room
-from cru_plugin.api.scope import Packed, Scope
+from cru_plugin.api.core import Packed, TheoryCore
+from cru_plugin.errors import SortError
+from cru_plugin.runtime.depth import deep, with_room
 from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.errors import SortError
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term as Inner
@@ -22,9 +22,9 @@ LONG = 10_000  # a repr leaves out a term with more symbols than this
 class Term:
     """A `Var` or an `App`. Immutable; `==` is equality modulo the axioms."""
 
-    __slots__ = ("_inner", "_scope")
+    __slots__ = ("_inner", "_core")
     _inner: Inner
-    _scope: Scope | None  # None for a `Var` that no theory made
+    _core: TheoryCore | None  # None for a `Var` that no theory made
 
     def __init__(self) -> None:
         raise TypeError("make a term with Theory.term, Theory.app or Theory.var")
@@ -43,7 +43,7 @@ class Term:
     def variables(self) -> tuple[Var, ...]:
         """The distinct variables, in order of name."""
         found = readable(list(variables_of([self._inner]).values()))
-        return tuple([wrap_variable(self._scope, inner) for inner in found])
+        return tuple([wrap_variable(self._core, inner) for inner in found])
 
     def __hash__(self) -> int:
         return self._inner.hash
@@ -54,21 +54,21 @@ class Term:
         left, right = self._inner, other._inner
         if left.hash != right.hash:
             return False
-        if self._scope is other._scope:
+        if self._core is other._core:
             return equal(left, right)
         return _alike(left, right)
 
     def __str__(self) -> str:
-        return show(self._scope, self._inner) if self._scope else self._inner.key
+        return show(self._core, self._inner) if self._core else self._inner.key
 
     def __repr__(self) -> str:
         size = self._inner.size
         return f"<{type(self).__name__} {self if size <= LONG else f'of {size:,} symbols'}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._scope is None:
+        if self._core is None:
             return Var, (self._inner.name, self.sort)
-        return _revive, (self._scope, encode_all([self._inner]))
+        return _revive, (self._core, encode_all([self._inner]))
 
     def __copy__(self) -> Term:
         return self
@@ -85,7 +85,7 @@ class Var(Term):
 
     def __init__(self, name: str, sort: str) -> None:
         self._inner = variable(checked_name(name), Sort(checked_name(sort)))
-        self._scope = None
+        self._core = None
 
     @property
     def name(self) -> str:
@@ -114,8 +114,8 @@ class App(Term):
     def args(self) -> tuple[Term, ...]:
         args = self._args
         if args is None:
-            scope = self._scope
-            args = self._args = tuple([wrap(scope, arg) for arg in self._inner.args])
+            core = self._core
+            args = self._args = tuple([wrap(core, arg) for arg in self._inner.args])
         return args
 
 
@@ -134,7 +134,7 @@ class Literal(App):
         return f"'{self.name}':{self.sort}"
 
 
-def wrap(scope: Scope | None, inner: Inner) -> Term:
+def wrap(core: TheoryCore | None, inner: Inner) -> Term:
     symbol = inner.symbol
     term: Term
     if symbol is VARIABLE_SYMBOL:
@@ -143,63 +143,67 @@ def wrap(scope: Scope | None, inner: Inner) -> Term:
         term = _new(Literal if symbol is LITERAL_SYMBOL else App)
         term._args = None
     term._inner = inner
-    term._scope = scope
+    term._core = core
     return term
 
 
-def wrap_variable(scope: Scope | None, inner: Inner) -> Var:
+def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
     term = _new(Var)
     term._inner = inner
-    term._scope = scope
+    term._core = core
     return term
 
 
-def adopt(scope: Scope, term: Term) -> Inner:
-    """The term over this scope's signature."""
+def adopt(core: TheoryCore, term: Term) -> Inner:
+    """The term over this core's signature."""
     if not isinstance(term, Term):
         raise TypeError(f"expected a term or its text, not {type(term).__name__}")
-    return term._inner if term._scope is scope else scope.translate([term._inner])[0]
+    return term._inner if term._core is core else core.translate([term._inner])[0]
 
 
-def read(scope: Scope, term: Term | str, kind: Sort | None = None, implicit: bool = True) -> Inner:
+def read(
+    core: TheoryCore, term: Term | str, kind: Sort | None = None, implicit: bool = True
+) -> Inner:
     if isinstance(term, str):
-        return _parse(scope, term, kind, implicit)
-    inner = adopt(scope, term)
+        return _parse(core, term, kind, implicit)
+    inner = adopt(core, term)
     if kind is not None and inner.sort.kind is not kind:
         raise SortError(f"{term!r} has the sort {term.sort}, which is not in the kind {kind}")
     return inner
 
 
 @deep
-def _parse(scope: Scope, text: str, kind: Sort | None, implicit: bool) -> Inner:
-    return scope.notation.term(text, kind, implicit=implicit)
+def _parse(core: TheoryCore, text: str, kind: Sort | None, implicit: bool) -> Inner:
+    return core.notation.term(text, kind, implicit=implicit)
 
 
 @deep
-def show(scope: Scope, inner: Inner, implicit: bool = True) -> str:
-    return scope.notation.format(inner, implicit=implicit)
+def show(core: TheoryCore, inner: Inner, implicit: bool = True) -> str:
+    return core.notation.format(inner, implicit=implicit)
 
 
-def application(scope: Scope, name: str, args: tuple[Term | str, ...], sort: str | None) -> Term:
+def application(
+    core: TheoryCore, name: str, args: tuple[Term | str, ...], sort: str | None
+) -> Term:
     """`Theory.app`, for any arguments."""
-    symbols = scope.signature.named.get(name, [])
+    symbols = core.signature.named.get(name, [])
     if not symbols and not args and name.startswith("'") and "':" in name:
         text, _, of = name[1:].rpartition("':")
-        return wrap(scope, literal(text, scope.sort(of)))
+        return wrap(core, literal(text, core.sort(of)))
     count = len(args)
     symbols = [s for s in symbols if s.arity == count or (s.assoc and count > 2)]
     inner = []
     for position, arg in enumerate(args):
         if isinstance(arg, str):
             kinds = {symbol.domain[0 if symbol.assoc else position] for symbol in symbols}
-            inner.append(read(scope, arg, kinds.pop() if len(kinds) == 1 else None))
+            inner.append(read(core, arg, kinds.pop() if len(kinds) == 1 else None))
         else:
-            inner.append(adopt(scope, arg))
-    symbol = scope.operator(name, inner, sort)
+            inner.append(adopt(core, arg))
+    symbol = core.operator(name, inner, sort)
     try:
-        return wrap(scope, make(symbol, inner))
+        return wrap(core, make(symbol, inner))
     except RecursionError:
-        return wrap(scope, with_room(make, symbol, inner))
+        return wrap(core, with_room(make, symbol, inner))
 
 
 def checked_name(name: str) -> str:
@@ -213,8 +217,8 @@ def checked_name(name: str) -> str:
 variables_of = deep(variables)
 
 
-def _revive(scope: Scope, packed: Packed) -> Term:
-    return wrap(scope, scope.unpack(packed)[0])
+def _revive(core: TheoryCore, packed: Packed) -> Term:
+    return wrap(core, core.unpack(packed)[0])
 
 
 def _alike(left: Inner, right: Inner) -> bool:

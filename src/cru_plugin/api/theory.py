@@ -9,8 +9,8 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Unpack
 
 from cru_plugin.api import composing, declarations, solving
+from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
-from cru_plugin.api.depth import deep
 from cru_plugin.api.query import (
     Limits,
     Options,
@@ -27,7 +27,6 @@ from cru_plugin.api.query import (
     unpack_query,
 )
 from cru_plugin.api.result import Result, Variant
-from cru_plugin.api.scope import Scope
 from cru_plugin.api.substitution import Substitution, apply
 from cru_plugin.api.term import (
     Term,
@@ -40,9 +39,10 @@ from cru_plugin.api.term import (
     wrap,
     wrap_variable,
 )
+from cru_plugin.errors import CruError, TheoryError
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.spec import ModuleSpec
-from cru_plugin.terms.errors import CruError, TheoryError
 from cru_plugin.terms.term import equal, literal, make, variable
 
 if TYPE_CHECKING:
@@ -54,13 +54,13 @@ if TYPE_CHECKING:
 class Theory:
     """Sorts, operators, axioms and equations. Immutable, picklable and safe to share."""
 
-    __slots__ = ("__dict__", "__weakref__", "_scope")
-    _scope: Scope
+    __slots__ = ("__dict__", "__weakref__", "_core")
+    _core: TheoryCore
 
-    def __init__(self, scope: Scope) -> None:
-        if not isinstance(scope, Scope):
+    def __init__(self, core: TheoryCore) -> None:
+        if not isinstance(core, TheoryCore):
             raise TypeError("make a theory with Theory.builtin, .parse, .load or a TheoryBuilder")
-        object.__setattr__(self, "_scope", scope)
+        object.__setattr__(self, "_core", core)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Theory is immutable")
@@ -88,7 +88,7 @@ class Theory:
         """
         if not isinstance(text, str):
             raise TypeError(f"expected the text of a module, not {type(text).__name__}")
-        known = {name: theory._scope.spec for name, theory in (imports or {}).items()}
+        known = {name: theory._core.spec for name, theory in (imports or {}).items()}
         return from_spec(deep(read_module)(text, module, source=source, predefined=known).spec)
 
     @staticmethod
@@ -99,78 +99,78 @@ class Theory:
         imports: Mapping[str, Theory] | None = None,
     ) -> Theory:
         """The theory in a file: Maude's notation, JSON, or the format of an installed adapter."""
-        from cru_plugin.api.formats import load_file
+        from cru_plugin.interchange.registry import load_file
 
         return load_file(os.fspath(path), module, imports).theory
 
     def with_constructors(self, /, **arities: int) -> Theory:
         """This theory with free operators over `Msg`, or else over the one top sort."""
-        return from_spec(composing.with_constructors(self._scope, arities))
+        return from_spec(composing.with_constructors(self._core, arities))
 
     def combine(self, other: Theory) -> Theory:
         """Both theories. A clash of declarations is a `TheoryError`."""
-        return from_spec(composing.combined([self._scope.spec, other._scope.spec]))
+        return from_spec(composing.combined([self._core.spec, other._core.spec]))
 
     def coherent(self, *, limits: Limits | None = None) -> Theory:
         """This theory with the extension equations that it lacks, such as `X * X * Z = Z`."""
         from cru_plugin.check.coherence import completed
 
-        spec = completed(self._scope.spec, checked_limits(limits))
+        spec = completed(self._core.spec, checked_limits(limits))
         return self if spec is None else from_spec(spec)
 
     def without_equations(self) -> Theory:
         """The theory of the axioms alone."""
-        return self._axioms if self._scope.spec.equations else self
+        return self._axioms if self._core.spec.equations else self
 
     @cached_property
     def _axioms(self) -> Theory:
-        return from_spec(self._scope.spec._replace(equations=()))
+        return from_spec(self._core.spec._replace(equations=()))
 
     # Reading theories
 
     @property
     def name(self) -> str:
-        return self._scope.spec.name
+        return self._core.spec.name
 
     @property
     def sorts(self) -> tuple[str, ...]:
-        return self._scope.spec.sorts
+        return self._core.spec.sorts
 
     @property
     def subsorts(self) -> tuple[tuple[str, str], ...]:
         """The declared (lower, upper) pairs."""
-        return self._scope.spec.subsorts
+        return self._core.spec.subsorts
 
     @cached_property
     def operators(self) -> tuple[Operator, ...]:
-        return declarations.operators(self._scope)
+        return declarations.operators(self._core)
 
     @cached_property
     def equations(self) -> tuple[Equation, ...]:
-        return declarations.equations(self._scope)
+        return declarations.equations(self._core)
 
     @property
     def variables(self) -> Mapping[str, str]:
         """The sorts of the declared variables, by name."""
-        return MappingProxyType(dict(self._scope.spec.variables))
+        return MappingProxyType(dict(self._core.spec.variables))
 
     @cached_property
     def decomposition(self) -> Decomposition:
-        return declarations.decomposition(self._scope)
+        return declarations.decomposition(self._core)
 
     def is_subsort(self, lower: str, upper: str) -> bool:
         """Whether lower ≤ upper. Either may be a kind."""
-        return self._scope.sort(lower).leq(self._scope.sort(upper))
+        return self._core.sort(lower).leq(self._core.sort(upper))
 
     def kind(self, sort: str) -> str:
         """The name of the sort's kind, such as `[Msg]`."""
-        return self._scope.sort(sort).kind.name
+        return self._core.sort(sort).kind.name
 
     def to_maude(self) -> str:
         """The theory as a Maude functional module."""
         from cru_plugin.syntax.writer import format_module
 
-        return deep(format_module)(self._scope.spec)
+        return deep(format_module)(self._core.spec)
 
     # Terms
 
@@ -179,25 +179,25 @@ class Theory:
 
         With `implicit`, an undeclared name that starts with a capital is a variable.
         """
-        scope = self._scope
-        kind = None if sort is None else scope.sort(sort).kind
-        return wrap(scope, read(scope, text, kind, implicit))
+        core = self._core
+        kind = None if sort is None else core.sort(sort).kind
+        return wrap(core, read(core, text, kind, implicit))
 
     def format(self, term: TermLike, *, implicit: bool = True) -> str:
         """The term's text. Without `implicit`, undeclared variables show their sorts."""
-        return show(self._scope, read(self._scope, term), implicit)
+        return show(self._core, read(self._core, term), implicit)
 
     def var(self, name: str, sort: str | None = None) -> Var:
         """A variable: of its declared sort by default, or else of the top sort."""
-        scope = self._scope
-        if sort is None and name in scope.notation.variables:
-            return wrap_variable(scope, scope.notation.variables[name])
-        return wrap_variable(scope, variable(checked_name(name), scope.sort(sort)))
+        core = self._core
+        if sort is None and name in core.notation.variables:
+            return wrap_variable(core, core.notation.variables[name])
+        return wrap_variable(core, variable(checked_name(name), core.sort(sort)))
 
     def app(self, name: str, *args: TermLike, sort: str | None = None) -> Term:
         """An application. `sort` picks the kind where the arguments do not settle it."""
-        scope = self._scope
-        symbols = scope.signature.named.get(name)
+        core = self._core
+        symbols = core.signature.named.get(name)
         if symbols is not None and len(symbols) == 1 and sort is None:
             symbol = symbols[0]
             domain = symbol.domain
@@ -208,34 +208,34 @@ class Theory:
                         break  # text, another theory's term or a mistake
                     inner.append(arg._inner)
                 else:
-                    return wrap(scope, make(symbol, inner))
-        return application(scope, name, args, sort)
+                    return wrap(core, make(symbol, inner))
+        return application(core, name, args, sort)
 
     def literal(self, name: str, sort: str | None = None) -> Term:
         """A free constant that needs no declaration."""
-        return wrap(self._scope, literal(checked_name(name), self._scope.sort(sort)))
+        return wrap(self._core, literal(checked_name(name), self._core.sort(sort)))
 
     def fresh(self, sort: str | None = None) -> Var:
         """A variable that is new, in every process."""
-        return wrap_variable(self._scope, variable(_new_name(), self._scope.sort(sort)))
+        return wrap_variable(self._core, variable(_new_name(), self._core.sort(sort)))
 
     def rename(self, *terms: TermLike) -> tuple[Term, ...]:
         """The terms over fresh variables. Those that they share stay shared."""
-        scope = self._scope
-        inner = [group[0] for group in deep(read_groups)(scope, singles(scope, terms))]
+        core = self._core
+        inner = [group[0] for group in deep(read_groups)(core, singles(core, terms))]
         renaming = {key: variable(_new_name(), v.sort) for key, v in variables_of(inner).items()}
-        return tuple([wrap(scope, term) for term in apply(inner, renaming)])
+        return tuple([wrap(core, term) for term in apply(inner, renaming)])
 
     # Queries
 
     def normalize(self, term: TermLike, *, limits: Limits | None = None) -> Term:
-        scope = self._scope
-        return wrap(scope, solving.normalize(scope, read(scope, term), checked_limits(limits)))
+        core = self._core
+        return wrap(core, solving.normalize(core, read(core, term), checked_limits(limits)))
 
     def equal(self, a: TermLike, b: TermLike, *, limits: Limits | None = None) -> bool:
         """Equality modulo the equations and the axioms."""
-        sides = prepare(self._scope, [(a, b)], (), (), ()).pairs[0]
-        return equal(*[solving.normalize(self._scope, s, checked_limits(limits)) for s in sides])
+        sides = prepare(self._core, [(a, b)], (), (), ()).pairs[0]
+        return equal(*[solving.normalize(self._core, s, checked_limits(limits)) for s in sides])
 
     def query(
         self,
@@ -253,21 +253,21 @@ class Theory:
         `irreducible` terms must stay in normal form, and `distinct` pairs must not become equal.
         An answer's new variables differ from those of the terms in `avoid`.
         """
-        prepared = prepare(self._scope, problem, irreducible, distinct, avoid)
-        return Query(self._scope, prepared, strategy, minimal, limits)
+        prepared = prepare(self._core, problem, irreducible, distinct, avoid)
+        return Query(self._core, prepared, strategy, minimal, limits)
 
     def solve(self, query: Query) -> Result:
         """A complete set of unifiers, unless the result says otherwise."""
-        if type(query) is not Query or query._scope is not self._scope:
+        if type(query) is not Query or query._core is not self._core:
             query = self._own(query)
         return solving.solve(query)
 
     def _own(self, query: Query) -> Query:
         if not isinstance(query, Query):
             raise TypeError(f"expected a Query from Theory.query, not {type(query).__name__}")
-        if query._scope is self._scope:
+        if query._core is self._core:
             return query
-        return unpack_query(self._scope, pack_query(query))
+        return unpack_query(self._core, pack_query(query))
 
     def unify(self, problem: str | TermPairs, **options: Unpack[Options]) -> Result:
         """`query`, then `solve`."""
@@ -296,8 +296,8 @@ class Theory:
         limits: Limits | None = None,
     ) -> Result:
         """The matchers of (pattern, subject) pairs, or of `pattern <=? subject /\\ …`."""
-        prepared = prepare(self._scope, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
-        return solving.solve(Query(self._scope, prepared, strategy, minimal, limits), True)
+        prepared = prepare(self._core, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
+        return solving.solve(Query(self._core, prepared, strategy, minimal, limits), True)
 
     def variants(
         self,
@@ -308,10 +308,10 @@ class Theory:
         limits: Limits | None = None,
     ) -> Result[Variant]:
         """The most general variants."""
-        scope = self._scope
-        groups = deep(read_groups)(scope, singles(scope, [term]) + singles(scope, irreducible))
+        core = self._core
+        groups = deep(read_groups)(core, singles(core, [term]) + singles(core, irreducible))
         first, *rest = [group[0] for group in groups]
-        return solving.variants(scope, first, rest, names(scope, avoid), checked_limits(limits))
+        return solving.variants(core, first, rest, names(core, avoid), checked_limits(limits))
 
     def explain(
         self,
@@ -334,7 +334,7 @@ class Theory:
         self, queries: Iterable[Query], *, executor: Executor | None = None
     ) -> list[Result | CruError]:
         """For each query in order, its result or the error that it raised."""
-        from cru_plugin.api import batches
+        from cru_plugin import parallel
 
         own: list[Query | CruError] = []
         for query in queries:
@@ -343,8 +343,8 @@ class Theory:
             except CruError as error:
                 own.append(error)
         if executor is None:
-            return batches.solve_all(own)
-        return batches.solve_on(executor, self._scope, own)
+            return parallel.solve_all(own)
+        return parallel.solve_on(executor, self._core, own)
 
     # As a value
 
@@ -362,18 +362,18 @@ class Theory:
         return hash(self._content)
 
     def __repr__(self) -> str:
-        spec = self._scope.spec
+        spec = self._core.spec
         return (
             f"<Theory {spec.name}: {len(spec.operators)} operators, "
             f"{len(spec.equations)} equations>"
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Theory, (self._scope,)
+        return Theory, (self._core,)
 
 
 def from_spec(spec: ModuleSpec) -> Theory:
-    return Theory(Scope(spec))
+    return Theory(TheoryCore(spec))
 
 
 def _new_name() -> str:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, final
 
+from cru_plugin.axioms.ac.sharing import Sharing
+from cru_plugin.axioms.assoc.matching import word_splits
 from cru_plugin.axioms.shapes import cancel, is_element, tally
-from cru_plugin.axioms.sharing import Sharing
-from cru_plugin.axioms.word_matching import word_splits
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (

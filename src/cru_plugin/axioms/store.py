@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import collapsible, may_fit
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, Resolver
 from cru_plugin.terms.symbols import FREE, MULTISET, SEQUENCE, VARIABLE_SYMBOL

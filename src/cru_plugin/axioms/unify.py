@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, final
 
-from cru_plugin.axioms.instances import most_general
-from cru_plugin.axioms.multisets import is_proper, multiset_branches, system_branches
+from cru_plugin.axioms.ac.multisets import is_proper, multiset_branches, system_branches
+from cru_plugin.axioms.assoc.words import cycle_branches, word_branches, word_operator
 from cru_plugin.axioms.shapes import collapses, collapsible
-from cru_plugin.axioms.sorting import sort_branches
+from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
-from cru_plugin.axioms.words import cycle_branches, word_branches, word_operator
-from cru_plugin.terms.context import Context
+from cru_plugin.indexing.subsumption import most_general
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term, equal, subterms, variables
 

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
-from cru_plugin.api.depth import with_room
-from cru_plugin.api.formats import Model, NativeModel
 from cru_plugin.api.query import Limits
 from cru_plugin.api.term import Term, wrap
 from cru_plugin.api.theory import Theory
@@ -19,8 +17,10 @@ from cru_plugin.check.report import Finding, Report
 from cru_plugin.check.subject import SECONDS, Outcome, Subject
 from cru_plugin.check.termination import check_termination
 from cru_plugin.check.well_formed import check_well_formed
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import CruError, LimitExceeded
+from cru_plugin.errors import CruError, LimitExceeded
+from cru_plugin.interchange.registry import Model, NativeModel
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import with_room
 
 PROPERTIES = (
     "well-formed",
@@ -55,7 +55,7 @@ def refusal(name: str, failure: Finding) -> Report:
 
 
 def check_model(model: Model, seconds: float | None, progress: Progress) -> Report:
-    subject = with_room(Subject, model.theory._scope.spec)
+    subject = with_room(Subject, model.theory._core.spec)
     found: dict[str, Finding] = {}
 
     def run(name: str, check: Callable[..., Outcome], *needs: str) -> None:
@@ -87,14 +87,14 @@ def check_model(model: Model, seconds: float | None, progress: Progress) -> Repo
 
 
 def _finding(model: Model, name: str, outcome: Outcome) -> Finding:
-    scope = model.theory._scope
+    core = model.theory._core
     terms: list[Term] = []
     lines = []
     for line in outcome.lines:
         text = ""
         for piece in line:
             if not isinstance(piece, str):
-                terms.append(wrap(scope, scope.translate([piece])[0]))
+                terms.append(wrap(core, core.translate([piece])[0]))
                 piece = _text(model, terms[-1])
             text += piece
         lines.append(text)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from cru_plugin.api.depth import deep
 from cru_plugin.api.query import Limits
 from cru_plugin.check.steps import instances, reducts, with_collapses
 from cru_plugin.check.subject import SECONDS, Outcome, Subject, counted
+from cru_plugin.errors import LimitExceeded
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term, make, variables

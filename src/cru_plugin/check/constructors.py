@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cru_plugin.check.subject import Line, Outcome, Subject
 from cru_plugin.rewriting.constructors import constructor_equations, rewritten_application
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 
 
 def check_constructors(subject: Subject, context: Context) -> Outcome:

@@ -8,14 +8,14 @@ from itertools import pairwise
 
 from cru_plugin.check.pumping import ROUNDS, largest_image, pump
 from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
-from cru_plugin.rewriting.narrowing import UNBOUNDED, Narrowing, Patience, Variant
-from cru_plugin.rewriting.templates import Templates
-from cru_plugin.strategies.engine import Engine
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import Endless, LimitExceeded
+from cru_plugin.errors import LimitExceeded, VariantsDiverge
+from cru_plugin.narrowing.folding import UNBOUNDED, Narrowing, NarrowingBounds, Variant
+from cru_plugin.narrowing.operator_variants import OperatorVariants
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make
+from cru_plugin.unification.engine import Engine
 
 _LAYERS = 12  # and one for each equation, as a finite tree may use them one after another
 _VARIANTS = 5_000
@@ -43,7 +43,9 @@ def check_finite_variants(subject: Subject, lacking: str, context: Context) -> O
     return Outcome("holds", "narrowing ends for every operator", lines)
 
 
-def _domains(subject: Subject, templates: Templates, symbol: Symbol) -> Iterator[tuple[Sort, ...]]:
+def _domains(
+    subject: Subject, templates: OperatorVariants, symbol: Symbol
+) -> Iterator[tuple[Sort, ...]]:
     """The maximal argument sorts, or the kinds where an equation is stated at the kind."""
     rules = templates.rewriter.rules[symbol.index]
     stated = {equation.left for equation in subject.equations}
@@ -57,23 +59,27 @@ def _domains(subject: Subject, templates: Templates, symbol: Symbol) -> Iterator
 
 
 def _count(
-    subject: Subject, templates: Templates, symbol: Symbol, args: list[Term], context: Context
+    subject: Subject,
+    templates: OperatorVariants,
+    symbol: Symbol,
+    args: list[Term],
+    context: Context,
 ) -> int | Outcome:
     """The number of variants, or else why there is none."""
     term = make(symbol, args)
-    patience = Patience(_LAYERS + len(subject.equations), _VARIANTS, _FIRST_LOOK)
-    tree = Narrowing(templates.rewriter, [term], args, [], context, patience)
+    bounds = NarrowingBounds(_LAYERS + len(subject.equations), _VARIANTS, _FIRST_LOOK)
+    tree = Narrowing(templates.rewriter, [term], args, [], context, bounds)
     try:
-        if not _ends(tree) and tree.layers <= patience.layers:
+        if not _ends(tree) and tree.layers <= bounds.layers:
             with suppress(LimitExceeded):
                 if pumped := pump(templates.rewriter, symbol, args, share(context)):
                     bound = f"each taking more steps than the last, for all {ROUNDS} rounds tried"
                     return _growing(subject, symbol, pumped, bound)
-            # Templates are faster, but give no chain.
+            # OperatorVariants are faster, but give no chain.
             if known := templates.of(symbol, args, context):
                 return len(known)
-            patience = Patience(patience.layers, _VARIANTS, UNBOUNDED.work)
-            tree = Narrowing(templates.rewriter, [term], args, [], context, patience)
+            bounds = NarrowingBounds(bounds.layers, _VARIANTS, UNBOUNDED.work)
+            tree = Narrowing(templates.rewriter, [term], args, [], context, bounds)
             _ends(tree)
     except LimitExceeded:
         if not _grows(_ancestry(tree.nodes[-1])):
@@ -90,11 +96,11 @@ def _count(
 
 
 def _ends(tree: Narrowing) -> bool:
-    """Narrow until the tree is finished or a search is cut off. False if patience ran out."""
+    """Narrow until the tree is finished or a search is cut off. False if bounds ran out."""
     try:
         while tree.frontier and tree.context.complete:
             tree.deepen()
-    except Endless:
+    except VariantsDiverge:
         return False
     return True
 

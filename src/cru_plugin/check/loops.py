@@ -8,7 +8,7 @@ from itertools import count, islice
 from typing import NamedTuple
 
 from cru_plugin.check.steps import instances, matchers, positions, reducts, renamed, replace
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.term import Term, make, variables

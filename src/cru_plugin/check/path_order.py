@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from cru_plugin.check.trees import Head, Rule, Tree
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 
 _STATUSES = ("from the left", "from the right", "as a multiset")
 _RESTARTS = 12

@@ -8,7 +8,7 @@ from functools import reduce
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 from cru_plugin.check.trees import Head, Rule, Tree
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 
 _LEAST = 2
 _LARGEST = 1 << 200  # a candidate that gives more at a sample point is dropped

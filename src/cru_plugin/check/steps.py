@@ -8,7 +8,7 @@ from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash, collapsible
 from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
 from cru_plugin.terms.term import Term, make, subterms, variable, variables

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from cru_plugin.check.report import Verdict
 from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.module import build
 from cru_plugin.syntax.spec import ModuleSpec
-from cru_plugin.terms.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import substitute_all

@@ -13,9 +13,9 @@ from cru_plugin.check.polynomials import Search, forms, weights
 from cru_plugin.check.steps import reducts, rules_of, with_collapses
 from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
 from cru_plugin.check.trees import Head, Rule, as_trees
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import subterms
 

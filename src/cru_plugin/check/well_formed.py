@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cru_plugin.check.subject import Line, Outcome, Subject, cite
 from cru_plugin.rewriting.rules import rising_step
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.term import Term
 
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cru_plugin import LimitExceeded, Model, Result, Substitution, Term, Variant, to_json
-from cru_plugin.api.formats import NativeModel
 from cru_plugin.api.substitution import spell
 from cru_plugin.cli import console
+from cru_plugin.interchange.registry import NativeModel
 
 INCOMPLETE = "the search was cut off, so there may be answers that are not listed"
 

@@ -13,7 +13,7 @@ from cru_plugin import CruError, Incomplete, LimitExceeded, ParseError
 DONE, NO, BAD_INPUT, LIMIT = range(4)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports those signals
 
-_PATIENCE = 0.5  # seconds before progress shows, and between updates
+_BOUNDS = 0.5  # seconds before progress shows, and between updates
 
 
 def say(message: str) -> None:
@@ -47,7 +47,7 @@ def progress(label: str) -> Iterator[None]:
 
 def _tick(label: str, finished: Event) -> None:
     started, line = monotonic(), ""
-    while not finished.wait(_PATIENCE):
+    while not finished.wait(_BOUNDS):
         line = f"{label}... {monotonic() - started:.0f} s"
         print(f"\r{line}", end="", file=sys.stderr, flush=True)
     if line:

@@ -3,8 +3,8 @@
 import warnings
 from argparse import ArgumentParser, Namespace
 
-from cru_plugin.api.conversion import convert, targets
 from cru_plugin.cli import console, options
+from cru_plugin.interchange.conversion import convert, targets
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cru_plugin import CruError, Incomplete, Query, Result, Substitution, Theory, Variant, to_json
 from cru_plugin.api import solving
-from cru_plugin.api.formats import NativeModel
 from cru_plugin.api.substitution import flatten
 from cru_plugin.api.term import wrap
 from cru_plugin.api.theory import from_spec
 from cru_plugin.cli import console, options
 from cru_plugin.cli.answers import INCOMPLETE, Printer, ending
-from cru_plugin.strategies.problem import Problem
+from cru_plugin.interchange.registry import NativeModel
 from cru_plugin.syntax.commands import Command
 from cru_plugin.syntax.module import Module
 from cru_plugin.syntax.notation import ParsedProblem
 from cru_plugin.syntax.reader import Failure
 from cru_plugin.syntax.writer import format_command
 from cru_plugin.terms.term import subterms
+from cru_plugin.unification.problem import Problem
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -57,7 +57,7 @@ class Interpreter:
                 if isinstance(item, Failure):
                     raise item.error
                 theory = self._theory(item)
-                task = Task(item, theory, item.parse(theory._scope.notation))
+                task = Task(item, theory, item.parse(theory._core.notation))
             except CruError as error:
                 self._drain()
                 if not isinstance(item, Failure) or item.is_command:
@@ -103,7 +103,7 @@ class Interpreter:
     def _query(self, task: Task) -> Query:
         problem = Problem(list(task.body.pairs), list(task.body.irreducible))
         minimal = self.args.minimal or task.command.filtered or task.command.irredundant
-        return Query(task.theory._scope, problem, self.args.strategy, minimal, self.limits)
+        return Query(task.theory._core, problem, self.args.strategy, minimal, self.limits)
 
     def _answer(self, task: Task, outcome: Result | CruError | None) -> None:
         command = task.command
@@ -127,7 +127,7 @@ class Interpreter:
         if not self.args.json:
             print(_RULE)
             if task is not None:
-                print(format_command(task.command, task.body, task.theory._scope.module))
+                print(format_command(task.command, task.body, task.theory._core.module))
                 sys.stdout.flush()
 
     def _fail(self, error: CruError, place: str) -> None:
@@ -140,16 +140,16 @@ class Interpreter:
     def _reduce(self, task: Task) -> None:
         theory = task.theory
         with console.progress(f"{task.command.place}: reduce"):
-            term = theory.normalize(wrap(theory._scope, task.body.extra[0][0]), limits=self.limits)
+            term = theory.normalize(wrap(theory._core, task.body.extra[0][0]), limits=self.limits)
         if self.args.json:
             print(to_json(term))
         else:
             print(f"result {term.sort}: {theory.format(term, implicit=False)}")
 
     def _solve(self, task: Task) -> Result[Any]:
-        command, scope = task.command, task.theory._scope
+        command, core = task.command, task.theory._core
         if command.verb == "get variants":
-            problem = scope, task.body.extra[0][0], list(task.body.irreducible)
+            problem = core, task.body.extra[0][0], list(task.body.irreducible)
             if command.bound is None or command.irredundant or self.args.minimal:
                 result = solving.variants(*problem, set(), self.limits)
                 return result if command.bound is None else _first(task, iter(result))
@@ -184,7 +184,7 @@ class Interpreter:
             return
         terms = flatten(list(task.body.pairs)) + list(task.body.irreducible)
         terms += [term for group in task.body.extra for term in group]
-        terms += [side for e in task.theory._scope.module.equations for side in (e.left, e.right)]
+        terms += [side for e in task.theory._core.module.equations for side in (e.left, e.right)]
         used = {term.symbol.name for term in subterms(terms) if not term.key}
         for spec, root in unmarked:
             if root.name in used or root.collapses:
@@ -207,4 +207,4 @@ def _first(task: Task, answers: Iterator[Substitution] | Iterator[Variant]) -> R
     of_variants = task.command.verb == "get variants"
     terms = [variant.term._inner for variant in found] if of_variants else None
     pairs = [(answer.substitution if of_variants else answer)._pairs for answer in found]
-    return Result(task.theory._scope, pairs, terms, complete, False, 0, perf_counter() - started)
+    return Result(task.theory._core, pairs, terms, complete, False, 0, perf_counter() - started)

@@ -8,10 +8,10 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from cru_plugin import Limits, Model, ParseError, Query, Term, Theory, TheoryError, load_model
 from cru_plugin.api.composing import builtin_names
-from cru_plugin.api.depth import deep
-from cru_plugin.api.formats import NativeModel
 from cru_plugin.cli import console
-from cru_plugin.strategies.engine import STRATEGIES
+from cru_plugin.interchange.registry import NativeModel
+from cru_plugin.runtime.depth import deep
+from cru_plugin.unification.engine import STRATEGIES
 
 
 def add_theory(parser: ArgumentParser) -> None:
@@ -63,7 +63,7 @@ def model_for(args: Namespace, text: str) -> Model:
     model = open_model(args.theory, args.module)
     if not isinstance(model, NativeModel):
         return model
-    arities = deep(model.theory._scope.notation.undeclared)(text)
+    arities = deep(model.theory._core.notation.undeclared)(text)
     if not arities:
         return model
     listed = ", ".join(f"{name}/{arity}" for name, arity in arities.items())

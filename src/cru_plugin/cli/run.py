@@ -9,9 +9,9 @@ from io import StringIO
 from itertools import chain
 
 from cru_plugin import ParseError, decode_text, read_text
-from cru_plugin.api.depth import with_room
 from cru_plugin.cli import options
 from cru_plugin.cli.interpreter import Interpreter
+from cru_plugin.runtime.depth import with_room
 from cru_plugin.syntax.reader import Session
 
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from cru_plugin import LimitExceeded, OptionError, Result, to_json
-from cru_plugin.api.scope import hint
+from cru_plugin.api.core import hint
 from cru_plugin.cli import answers, console, options
 
 

@@ -11,7 +11,7 @@ from html import escape
 from itertools import count
 from typing import TYPE_CHECKING, Final
 
-from cru_plugin.terms.errors import CruError
+from cru_plugin.errors import CruError
 
 if TYPE_CHECKING:
     from cru_plugin.explain.trees import Node

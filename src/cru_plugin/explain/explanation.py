@@ -6,18 +6,18 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Final
 
-from cru_plugin.api.depth import with_room
 from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
 from cru_plugin.api.substitution import Pairs
 from cru_plugin.api.term import Term
+from cru_plugin.errors import LimitExceeded, OptionError, TheoryError
 from cru_plugin.explain import drawing
 from cru_plugin.explain.spelling import Spelling, printable
 from cru_plugin.explain.steps import Step, Story
 from cru_plugin.explain.trees import Growth, Node, Tree
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.context import Step as Note
-from cru_plugin.terms.errors import LimitExceeded, OptionError, TheoryError
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.context import Step as Note
+from cru_plugin.runtime.depth import with_room
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
 
@@ -41,8 +41,8 @@ class Explanation:
         for name, bound in (("max_steps", max_steps), ("max_nodes", max_nodes)):
             if not isinstance(bound, int) or bound < 1:
                 raise OptionError(f"{name} must be a whole number, 1 or more, not {bound!r}")
-        if query._scope.refusal:
-            raise TheoryError(query._scope.refusal)
+        if query._core.refusal:
+            raise TheoryError(query._core.refusal)
         self._query = query
         with_room(self._work_out, max_steps, max_nodes, show)
 
@@ -50,8 +50,8 @@ class Explanation:
         query, problem = self._query, self._query._problem
         notes: list[Note] = []
         self.result, self.stopped = _solve(query, notes)
-        taken = problem.avoid | set(query._scope.signature.named)
-        spelling = Spelling(query._scope, taken, show)
+        taken = problem.avoid | set(query._core.signature.named)
+        spelling = Spelling(query._core, taken, show)
         story = Story(problem, notes, spelling, max_steps, self.stopped is not None)
         self.steps = tuple(story.steps)
         self._problem = spelling.equations(problem.sides)
@@ -135,19 +135,19 @@ class Explanation:
 
 def _solve(query: Query, notes: list[Note]) -> tuple[Result, LimitExceeded | None]:
     """A search that reaches a limit is explained as far as it went."""
-    scope, limits = query._scope, query.limits
+    core, limits = query._core, query.limits
     context = limits._context()
     context.steps = notes
     found: list[Pairs] = []
     minimal, stopped = False, None
     try:
-        minimal = scope.engine.solve(
+        minimal = core.engine.solve(
             query._problem, query.strategy, query.minimal, False, context, found, limits.unifiers
         )
     except LimitExceeded as error:
         stopped = error
     complete, seconds = context.complete and not stopped, perf_counter() - context.started
-    result: Result = Result(scope, found, None, complete, minimal, context.variants, seconds)
+    result: Result = Result(core, found, None, complete, minimal, context.variants, seconds)
     if stopped:
         stopped.partial = result
     return result, stopped

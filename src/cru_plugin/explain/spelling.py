@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from cru_plugin.api.scope import Scope
+from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.term import Term, wrap
 from cru_plugin.syntax.order import readable
 from cru_plugin.terms.substitution import Bindings, Resolver, substitute_all
@@ -18,8 +18,8 @@ _LARGE = 500  # symbols; shared subterms can make a term's text exponential
 class Spelling:
     """Holes become Hole1, Hole2, …, and other fresh variables #1, #2, …, as they come up."""
 
-    def __init__(self, scope: Scope, taken: set[str], show: Callable[[Term], str]) -> None:
-        self.scope = scope
+    def __init__(self, core: TheoryCore, taken: set[str], show: Callable[[Term], str]) -> None:
+        self.core = core
         self.holes: Bindings = {}  # the term that each hole's variable stands for
         self._show = show
         self._names: Bindings = {}
@@ -41,7 +41,7 @@ class Spelling:
         return Resolver(holes, ALL).resolve(term)
 
     def public(self, term: Inner) -> Term:
-        return wrap(self.scope, self.named(term))
+        return wrap(self.core, self.named(term))
 
     def text(self, term: Inner) -> str:
         if term.size > _LARGE:

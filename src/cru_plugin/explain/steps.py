@@ -6,12 +6,12 @@ from typing import Final, NamedTuple
 
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.explain.spelling import Spelling
-from cru_plugin.strategies.problem import Problem
-from cru_plugin.terms.context import MAX_STEPS, Context
-from cru_plugin.terms.context import Step as Note
+from cru_plugin.runtime.context import MAX_STEPS, Context
+from cru_plugin.runtime.context import Step as Note
 from cru_plugin.terms.symbols import FREE
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
+from cru_plugin.unification.problem import Problem
 
 _CHOICES: Final = ("axioms", "sorts")
 _TRIES: Final = ("try", "last try")
@@ -208,8 +208,8 @@ class Story:
     def _reducible(self, terms: list[Inner]) -> None:
         context = Context()
         rewriter = self._spelling.scope.engine.machinery(context).rewriter
-        culprit = next(term for term in terms if rewriter.is_reducible(term, context))
-        self._add("drop", "{} must be in normal form", culprit)
+        blocking_hole = next(term for term in terms if rewriter.is_reducible(term, context))
+        self._add("drop", "{} must be in normal form", blocking_hole)
 
 
 def _without_narrowing(notes: list[Note]) -> list[Note]:

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from cru_plugin.axioms.match import Match
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.explain import drawing
 from cru_plugin.explain.spelling import Spelling
-from cru_plugin.rewriting.holes import Purifier
-from cru_plugin.rewriting.narrowing import Narrowing, Patience, Variant
-from cru_plugin.strategies.answers import named
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds, Variant
+from cru_plugin.rewriting.purification import Purifier
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
+from cru_plugin.unification.answers import named
 
 _FOLDED_SHOWN: Final = 2  # under one node; XOR's sums have dozens
 _LAYERS: Final = 8
@@ -92,9 +92,9 @@ class Growth:
     def root(self, term: Inner, irreducible: list[Inner]) -> Node:
         unknowns = list(variables([term]).values())
         text = self._spelling.text(term)
-        patience = Patience(_LAYERS, self._max_nodes, _WORK * self._max_nodes)
+        bounds = NarrowingBounds(_LAYERS, self._max_nodes, _WORK * self._max_nodes)
         try:
-            tree = Narrowing(self._rewriter, [term], unknowns, irreducible, self._context, patience)
+            tree = Narrowing(self._rewriter, [term], unknowns, irreducible, self._context, bounds)
         except LimitExceeded:
             return Node(text, children=(Node("… no normal form was found", mark="cut"),))
         if not tree.nodes:

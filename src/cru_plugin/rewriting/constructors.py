@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Declaration, Equation
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.symbols import Symbol

@@ -6,9 +6,9 @@ from typing import Final, final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.rewriting.rules import Rule, coherent_rules, rising_step, roots
-from cru_plugin.terms.context import Context
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.errors import LimitExceeded
+from cru_plugin.rewriting.rules import OrientedEquation, coherent_rules, rising_step, roots
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
@@ -44,7 +44,7 @@ class Rewriter:
 
     def __init__(self, signature: Signature, equations: list[Equation], context: Context) -> None:
         self.signature = signature
-        self.rules: list[list[Rule]] = [[] for _ in signature.symbols]
+        self.rules: list[list[OrientedEquation]] = [[] for _ in signature.symbols]
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):
@@ -174,10 +174,10 @@ class Rewriter:
 def mark_normal(term: Term) -> None:
     term.normal = True
     if not term.mask:
-        term.inert = True
+        term.strongly_irreducible = True
 
 
-def _match(rule: Rule, term: Term, context: Context) -> Bindings | None:
+def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:
     if rule.errors_only and not term.sort.is_kind:
         return None
     match = Match(context)

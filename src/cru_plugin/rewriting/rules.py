@@ -7,7 +7,7 @@ from typing import final
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.axioms.unify import unify
-from cru_plugin.terms.context import Context
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
@@ -15,7 +15,7 @@ from cru_plugin.terms.term import Term, make, variable, variables
 
 
 @final
-class Rule:
+class OrientedEquation:
     def __init__(self, left: Term, right: Term, errors_only: bool = False) -> None:
         self.left = left
         self.right = right
@@ -24,13 +24,13 @@ class Rule:
         self.errors_only = errors_only
 
 
-def coherent_rules(equations: list[Equation], context: Context) -> list[Rule]:
+def coherent_rules(equations: list[Equation], context: Context) -> list[OrientedEquation]:
     """The equations, and each extension without which a longer sum would not be rewritten.
 
     `X * X = 0` must apply to `a * a * b`. Narrowing unifies whole sums only, so it needs the
     rule `X * X * Z = 0 * Z`.
     """
-    rules = [Rule(equation.left, equation.right) for equation in equations]
+    rules = [OrientedEquation(equation.left, equation.right) for equation in equations]
     for rule in sorted(rules, key=lambda each: each.left.size):
         symbol = rule.left.symbol
         if not symbol.assoc:
@@ -51,12 +51,16 @@ def coherent_rules(equations: list[Equation], context: Context) -> list[Rule]:
     return rules
 
 
-def _extend(rule: Rule, before: int, after: int, first: Sort, last: Sort) -> Rule:
+def _extend(
+    rule: OrientedEquation, before: int, after: int, first: Sort, last: Sort
+) -> OrientedEquation:
     # No variable of a user's has a space in its name.
     head = [variable("the start", first)] * before
     tail = [variable("the rest", last)] * after
     symbol = rule.left.symbol
-    return Rule(make(symbol, [*head, rule.left, *tail]), make(symbol, [*head, rule.right, *tail]))
+    return OrientedEquation(
+        make(symbol, [*head, rule.left, *tail]), make(symbol, [*head, rule.right, *tail])
+    )
 
 
 def _argument_sorts(symbol: Symbol) -> list[Sort]:
@@ -68,7 +72,7 @@ def _argument_sorts(symbol: Symbol) -> list[Sort]:
     return [] if mask & symbol.kind.bit else symbol.kind.maximal(mask)
 
 
-def _covered(left: Term, rules: list[Rule], context: Context) -> bool:
+def _covered(left: Term, rules: list[OrientedEquation], context: Context) -> bool:
     for rule in rules:
         if rule.left.symbol is left.symbol and (left.sort.is_kind or not rule.errors_only):
             match = Match(context)

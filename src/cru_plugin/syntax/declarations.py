@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any, Final, NamedTuple
 
+from cru_plugin.errors import ParseError
 from cru_plugin.syntax.diagnosis import undeclared_sort
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
@@ -12,7 +13,6 @@ from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.parser import Phrase
 from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
-from cru_plugin.terms.errors import ParseError
 
 _FLAGS: Final = {
     "assoc": "assoc", "associative": "assoc", "comm": "comm", "commutative": "comm",

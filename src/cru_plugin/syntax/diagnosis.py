@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Final
 
+from cru_plugin.errors import CruError
 from cru_plugin.syntax.chart import Node, Stuck, argument_lists
 from cru_plugin.syntax.grammar import BESIDE, END, Grammar
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.names import BOOL_WORDS
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.vocabulary import Vocabulary
-from cru_plugin.terms.errors import CruError
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
+from cru_plugin.errors import ParseError, SortError
 from cru_plugin.syntax.source import plain_text
-from cru_plugin.terms.errors import ParseError, SortError
 
 SPECIALS: Final = "()[]{},"
 NESTING: Final = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Final
 
+from cru_plugin.errors import CruError
 from cru_plugin.syntax import declarations
 from cru_plugin.syntax.declarations import OperatorText, unsupported
 from cru_plugin.syntax.lexer import Token, suggestion
@@ -19,7 +20,6 @@ from cru_plugin.syntax.statements import (
     ModuleText,
     Statement,
 )
-from cru_plugin.terms.errors import CruError
 from cru_plugin.terms.signature import Signature
 
 MAX_IMPORT_DEPTH: Final = 100

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
+from cru_plugin.errors import SortError, TheoryError
 from cru_plugin.syntax.fixity import ANY
 from cru_plugin.syntax.names import HOLE, SORT_NAME, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
-from cru_plugin.terms.errors import SortError, TheoryError
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.term import Term, variable
 

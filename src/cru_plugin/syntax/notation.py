@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+from cru_plugin.errors import ParseError, SortError
 from cru_plugin.syntax.grammar import BESIDE
 from cru_plugin.syntax.lexer import NESTING, Token, split, tokenize
 from cru_plugin.syntax.names import spell
@@ -15,7 +16,6 @@ from cru_plugin.syntax.parser import Given, Parser, Phrase
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.spec import OperatorSpec
 from cru_plugin.syntax.vocabulary import Vocabulary, default_sort
-from cru_plugin.terms.errors import ParseError, SortError
 from cru_plugin.terms.signature import Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from cru_plugin.errors import CruError, LimitExceeded
 from cru_plugin.syntax import diagnosis
 from cru_plugin.syntax.chart import Node, Stuck, leaves, recognise
 from cru_plugin.syntax.forest import Ambiguous, evaluate
@@ -14,7 +15,6 @@ from cru_plugin.syntax.grammar import END, Grammar, Word
 from cru_plugin.syntax.lexer import Line, Token, check_brackets
 from cru_plugin.syntax.names import spell
 from cru_plugin.syntax.vocabulary import Vocabulary, named_leaf
-from cru_plugin.terms.errors import CruError, LimitExceeded
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term
 

@@ -8,12 +8,12 @@ from enum import Enum
 from functools import cached_property
 from typing import Final, NamedTuple
 
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.syntax.fixity import ANY, PREFIX_GATHER, Fixity
 from cru_plugin.syntax.lexer import SPECIALS
 from cru_plugin.syntax.names import HOLE, spell
 from cru_plugin.syntax.order import readable_args
 from cru_plugin.syntax.vocabulary import Vocabulary
-from cru_plugin.terms.errors import LimitExceeded
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term
 

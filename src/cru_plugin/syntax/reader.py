@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Final, NamedTuple
 
+from cru_plugin.errors import CruError, ParseError, TheoryError
 from cru_plugin.syntax.commands import Command, read_command
 from cru_plugin.syntax.lexer import Token, scan, suggestion
 from cru_plugin.syntax.library import Library
@@ -22,7 +23,6 @@ from cru_plugin.syntax.statements import (
     Splitter,
     Statement,
 )
-from cru_plugin.terms.errors import CruError, ParseError, TheoryError
 
 # Maude prints no line of `=` for these.
 _QUIET: Final = ("show", "parse", "do", "trace", "break", "print")

@@ -7,7 +7,7 @@ import os
 import re
 from typing import Final
 
-from cru_plugin.terms.errors import ParseError
+from cru_plugin.errors import ParseError
 
 MAX_BYTES: Final = 64 * 2**20
 

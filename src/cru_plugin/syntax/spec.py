@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cru_plugin.terms.errors import SortError
+from cru_plugin.errors import SortError
 from cru_plugin.terms.signature import Declaration, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cru_plugin.terms.errors import SortError, TheoryError
+from cru_plugin.errors import SortError, TheoryError
 from cru_plugin.terms.sorts import Sort, order_sorts
 from cru_plugin.terms.symbols import Rank, Symbol
 from cru_plugin.terms.term import Term

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import final
 
-from cru_plugin.terms.errors import TheoryError
+from cru_plugin.errors import TheoryError
 
 
 @final

@@ -5,7 +5,7 @@ from __future__ import annotations
 from operator import attrgetter
 from typing import Final, final
 
-from cru_plugin.terms.errors import LimitExceeded
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import (
     BINARY,
@@ -36,7 +36,8 @@ class Term:
     """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
 
     __slots__ = (
-        "args", "depth", "hash", "inert", "key", "mask", "normal", "size", "sort", "symbol",
+        "args", "depth", "hash", "key", "mask", "normal", "size", "sort",
+        "strongly_irreducible", "symbol",
     )  # fmt: skip
 
     def __init__(
@@ -49,7 +50,7 @@ class Term:
         mask: int,
         size: int,
         depth: int,
-        inert: bool,
+        strongly_irreducible: bool,
     ) -> None:
         self.symbol = symbol
         self.args = args
@@ -60,8 +61,10 @@ class Term:
         self.size = size
         self.depth = depth
         # What is known so far. These two only ever turn true, so threads may share a term.
-        self.normal = inert  # no equation applies
-        self.inert = inert  # nor does one apply to any instance by normal forms
+        self.normal = strongly_irreducible  # no equation applies
+        self.strongly_irreducible = (
+            strongly_irreducible  # nor does one apply to any instance by normal forms
+        )
 
     def __hash__(self) -> int:
         return self.hash
@@ -116,7 +119,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
     mask = 0
     size = 1
     depth = 0
-    inert = not symbol.defined
+    strongly_irreducible = not symbol.defined
     for arg in args:
         code = (code ^ arg.hash) * 741103597 & HASH_MASK
         code ^= code >> 15
@@ -124,8 +127,8 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         size += arg.size
         if arg.depth > depth:
             depth = arg.depth
-        if not arg.inert:
-            inert = False
+        if not arg.strongly_irreducible:
+            strongly_irreducible = False
     if depth >= MAX_DEPTH:
         raise too_deep()
     if size > _MAX_SIZE:
@@ -144,7 +147,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         second = accepts[1]
         for i in range(1, count):
             sort = symbol.least(first[sort.index] & second[args[i].sort.index])
-    return Term(symbol, args, sort, "", code, mask, size, depth + 1, inert)
+    return Term(symbol, args, sort, "", code, mask, size, depth + 1, strongly_irreducible)
 
 
 def make(symbol: Symbol, args: list[Term]) -> Term:

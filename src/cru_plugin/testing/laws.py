@@ -28,16 +28,16 @@ from cru_plugin import (
     to_json,
 )
 from cru_plugin.api import solving
-from cru_plugin.strategies.engine import STRATEGIES
 from cru_plugin.testing import judging
 from cru_plugin.testing.generation import Problem, problems, substitutions, terms
 from cru_plugin.testing.probes import heavy_operators, load, probes
 from cru_plugin.testing.rewriting import Steps
 from cru_plugin.testing.vocabulary import Vocabulary
+from cru_plugin.unification.engine import STRATEGIES
 
 T = TypeVar("T")
 
-_PATIENCE: Final = 4  # how many times a law may spend `limits.seconds` on cases without a verdict
+_BOUNDS: Final = 4  # how many times a law may spend `limits.seconds` on cases without a verdict
 _GUESSES_KEPT: Final = 8
 
 
@@ -189,19 +189,19 @@ class TheoryLaws:
         """Try a law, which returns whether it had anything to judge. With too little, it fails."""
         judged = 0
         undecided: list[str] = []
-        patience = _PATIENCE * (self.limits.seconds or math.inf)
+        bounds = _BOUNDS * (self.limits.seconds or math.inf)
         failed = False
 
         def attempt(case: T) -> None:
-            nonlocal judged, patience, failed
-            if patience < 0 and not failed:
+            nonlocal judged, bounds, failed
+            if bounds < 0 and not failed:
                 return
             started = process_time()
             try:
                 judged += law(case)
             except (LimitExceeded, Incomplete) as error:
                 undecided.append(f"{case!r}: {error}")
-                patience -= process_time() - started
+                bounds -= process_time() - started
             except BaseException:
                 failed = True  # Hypothesis now shrinks the case, and must see it fail every time
                 raise
@@ -218,7 +218,7 @@ class TheoryLaws:
             suppress_health_check=list(HealthCheck),
         )(hypothesis.given(cases)(attempt))
         (test if self.seed is None else hypothesis.seed(self.seed)(test))()
-        if judged <= len(undecided) or patience < 0:
+        if judged <= len(undecided) or bounds < 0:
             example = f" The first was {undecided[0]}" if undecided else ""
             _fail(
                 f"the law is not shown: {judged} cases were judged, and {len(undecided)} reached a "

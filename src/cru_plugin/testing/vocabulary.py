@@ -15,9 +15,9 @@ _LITERALS: Final = "abc"
 
 def plain(theory: Theory) -> Theory:
     """The theory without whatever a subclass or a wrapper has changed. They share their terms."""
-    if not hasattr(theory, "_scope"):
+    if not hasattr(theory, "_core"):
         raise TypeError(f"expected a Theory, not {type(theory).__name__}")
-    return Theory(theory._scope)
+    return Theory(theory._core)
 
 
 class Vocabulary:

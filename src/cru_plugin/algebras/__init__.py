@@ -1,1 +1,0 @@
-"""Groups and exponentiation: recognised in the equations, and solved without narrowing."""

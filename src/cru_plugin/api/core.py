@@ -1,0 +1,117 @@
+"""A theory's signature, notation and engine, which its terms keep a reference to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+from cru_plugin.errors import SortError
+from cru_plugin.runtime.depth import deep
+from cru_plugin.syntax.module import Module, build
+from cru_plugin.syntax.spec import ModuleSpec, Portable, decode_all, encode_all
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.term import Term as Inner
+from cru_plugin.terms.term import variable
+from cru_plugin.unification.engine import Engine
+
+Packed = tuple[Portable, list[int]]  # terms as one graph of plain data, and their nodes in it
+
+# Maude-NPA's metadata for a law that it solves by an algorithm of its own, not by narrowing.
+BUILTIN_UNIFY = "builtin-unify"
+
+
+class TheoryCore:
+    @deep
+    def __init__(self, spec: ModuleSpec) -> None:
+        self.spec = spec
+        self.module = build(spec)
+        self.signature = self.module.signature
+        self.notation = self.module.notation
+        stated = zip(spec.equations, self.module.equations, strict=True)
+        self.engine = Engine(self.signature, [e for how, e in stated if not how.nonexec])
+        self.refusal = _refusal(self.module)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return revive, (self.pickled,)
+
+    @cached_property
+    def pickled(self) -> bytes:
+        import pickle
+
+        return pickle.dumps(self.spec)
+
+    @deep
+    def unpack(self, packed: Packed) -> list[Inner]:
+        graph, roots = packed
+        nodes = decode_all(self.signature, graph)
+        return [nodes[root] for root in roots]
+
+    def translate(self, terms: Sequence[Inner]) -> list[Inner]:
+        """Terms of another core, over this signature."""
+        if all(term.symbol is VARIABLE_SYMBOL for term in terms):
+            return [variable(term.name, self.signature.sort(term.sort.name)) for term in terms]
+        return self.unpack(encode_all(terms))
+
+    def sort(self, name: str | None) -> Sort:
+        """The sort of that name, or the one that a variable has by default."""
+        if name is not None:
+            sort = self.signature.find_sort(name)
+            if sort is None:
+                raise SortError(f"the sort {name} is not declared{hint(name, self.spec.sorts)}")
+            return sort
+        kinds = self.signature.kinds
+        if len(kinds) == 1:
+            return self.notation.default_sort(kinds[0])
+        if "Msg" in self.signature.sorts:
+            return self.signature.sorts["Msg"]
+        raise SortError(f"give a sort: the theory has {len(kinds)} kinds")
+
+    def operator(self, name: str, args: list[Inner], sort: str | None) -> Symbol:
+        """The one operator of that name that takes the arguments."""
+        named = self.signature.named
+        if name not in named:
+            raise SortError(f"the operator {name} is not declared{hint(name, named)}")
+        fitting = self.signature.fitting(name, args)
+        if sort is not None:
+            fitting = [symbol for symbol in fitting if symbol.kind is self.sort(sort).kind]
+        if len(fitting) == 1:
+            return fitting[0]
+        declared = ", ".join(f"`{d}`" for s in named[name] for d in self.signature.declarations[s])
+        if fitting:
+            raise SortError(f"{name} is ambiguous among {declared}; choose with sort=")
+        given = ", ".join(arg.sort.name for arg in args[:20])
+        wanted = f" and give a {sort}" if sort else ""
+        raise SortError(f"{name} does not take ({given}){wanted}; it is declared as {declared}")
+
+
+def _refusal(module: Module) -> str:
+    """Why nothing can be solved in the theory, if it says so itself."""
+    for how, law in zip(module.spec.equations, module.equations, strict=True):
+        if how.metadata == BUILTIN_UNIFY and (how.nonexec or not how.variant):
+            sides = [module.notation.format(side, implicit=True) for side in (law.left, law.right)]
+            return (
+                f"{how.place}{': ' if how.place else ''}the query cannot be answered: the "
+                f"{how.label or 'built-in'} law `{' = '.join(sides)}` is left to an algorithm of "
+                "Maude-NPA's own, and narrowing needs the finite variant property in its place"
+            )
+    return ""
+
+
+@lru_cache(maxsize=16)
+def revive(pickled: bytes) -> TheoryCore:
+    """Unpickle a core. Values that arrive one by one share it, and its warm engine."""
+    import pickle
+
+    return TheoryCore(pickle.loads(pickled))
+
+
+def hint(name: str, known: Iterable[str]) -> str:
+    """The end of a message about a misspelt name."""
+    from difflib import get_close_matches
+
+    known = list(known)
+    close = [other for other in known if other.strip("_") == name]
+    close = close or get_close_matches(str(name), known, 1)
+    return f"; did you mean {close[0]}?" if close else ""

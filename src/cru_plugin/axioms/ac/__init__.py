@@ -1,0 +1,1 @@
+"""Equations modulo associativity and commutativity."""

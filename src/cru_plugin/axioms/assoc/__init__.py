@@ -1,0 +1,1 @@
+"""Word equations: those modulo associativity alone."""

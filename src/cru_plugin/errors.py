@@ -1,0 +1,71 @@
+"""The errors that the library raises.
+
+This file is never compiled: mypyc lays a subclass of an interpreted exception out wrongly.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+# A file's control characters would act on the terminal that shows the error.
+_CONTROLS = {code: "\ufffd" for code in (*range(32), *range(127, 160)) if chr(code) not in "\t\n"}
+
+
+class CruError(Exception):
+    """The base of every error that the library raises."""
+
+
+class ParseError(CruError):
+    """Text that cannot be read. `line` and `column` count from 1; 0 means no line."""
+
+    def __init__(
+        self, reason: str, line: int = 1, column: int = 1, source: str = "", excerpt: str = ""
+    ) -> None:
+        super().__init__(reason, line, column, source, excerpt)
+        self.reason = reason
+        self.line = line
+        self.column = column
+        self.source = source
+        self.excerpt = excerpt
+
+    def __str__(self) -> str:
+        place = f"{self.source}:" if self.source else ""
+        if self.line:
+            place += f"{self.line}:{self.column}:"
+        message = f"{place} {self.reason}" if place else self.reason
+        message = message.translate(_CONTROLS)
+        if not self.excerpt:
+            return message
+        start = max(0, self.column - 60)
+        shown = self.excerpt[start : start + 120].replace("\t", " ").translate(_CONTROLS)
+        return f"{message}\n    {shown}\n    {' ' * (self.column - 1 - start)}^"
+
+
+class SortError(CruError):
+    """A term that the signature does not allow."""
+
+
+class TheoryError(CruError):
+    """A theory that is malformed, or that the engine cannot solve in."""
+
+
+class OptionError(CruError, ValueError):
+    """An option with a value that has no meaning, such as an unknown strategy."""
+
+
+class LimitExceeded(CruError):
+    """A limit was reached. `partial` is a `Result`, never complete, of the answers found so far."""
+
+    partial: Any = None
+
+
+class VariantsDiverge(LimitExceeded):
+    """Narrowing ran out of bounds."""
+
+
+class OutOfWork(Exception):
+    """For whoever set `Context.max_work` to catch."""
+
+
+class Incomplete(CruError):
+    """A search was cut off, so finding no further answer does not mean that there is none."""

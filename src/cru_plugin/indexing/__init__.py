@@ -1,0 +1,1 @@
+"""Sets of terms that answer questions without a scan."""

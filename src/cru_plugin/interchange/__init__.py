@@ -1,0 +1,1 @@
+"""Theories in and out: JSON, other tools' formats, and conversion among them."""

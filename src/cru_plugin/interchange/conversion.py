@@ -1,0 +1,134 @@
+"""Writing a theory, or a term over it, in another tool's format. See docs/converting.md."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Collection, Sequence
+
+from cru_plugin.api.core import BUILTIN_UNIFY, hint
+from cru_plugin.api.term import App, Term, Var, wrap
+from cru_plugin.api.theory import Theory, from_spec
+from cru_plugin.errors import CruError, OptionError, TheoryError
+from cru_plugin.interchange import spelling
+from cru_plugin.interchange.json import to_json
+from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
+from cru_plugin.runtime.depth import deep
+from cru_plugin.syntax.library import MAUDE_MODULES
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
+
+_OWN = ("maude", "json")
+
+
+def targets() -> list[str]:
+    """The formats that can be written: the library's own, and those of the installed adapters."""
+    return sorted({*_OWN, *formats()})
+
+
+def convert(
+    source: Theory | Model | str | os.PathLike[str],
+    to: str,
+    *,
+    term: Term | str | None = None,
+    lossy: bool = False,
+    reserved: Collection[str] = (),
+) -> str:
+    """The theory of a file or a model in the format `to`; or else `term`, as that text spells it.
+
+    The text of a term is in the source's syntax. What the target cannot hold is a `TheoryError`,
+    or with `lossy` a warning. `reserved` has names to avoid in Maude's notation, for adapters
+    whose formats are built on it.
+    """
+    adapter = None if to in _OWN else formats().get(to)
+    if adapter is None and to not in _OWN:
+        known = targets()
+        advice = hint(to, known) or f"; there are {', '.join(known)}"
+        raise OptionError(f"no format is called {to!r}{advice}")
+    model = _model(source)
+    theory = model.theory
+    if term is not None:
+        term = theory.term(model.parse_term(term) if isinstance(term, str) else term)
+    restoring = spelling.restoring(theory._core.spec)
+    if any(restoring):
+        theory, term = _renamed(theory._core.spec, term, restoring)
+    if to == "json":
+        return to_json(theory) + "\n" if term is None else to_json(term)
+    if adapter is None:
+        return _maude(theory, term, reserved)
+    text, losses = _exported(adapter, to, theory, term)
+    if losses and not lossy:
+        raise TheoryError(
+            f"{to} cannot hold {'; '.join(losses)}. A lossy conversion (--lossy) does without."
+        )
+    for loss in losses:
+        warnings.warn(f"{to} cannot hold {loss}", stacklevel=2)
+    return text
+
+
+def _model(source: Theory | Model | str | os.PathLike[str]) -> Model:
+    if isinstance(source, Theory):
+        return NativeModel(source)
+    if isinstance(source, str | os.PathLike):
+        return load_model(source)
+    if not isinstance(getattr(source, "theory", None), Theory):
+        raise TypeError(f"expected a theory, a model or a path, not {type(source).__name__}")
+    return source
+
+
+@deep
+def _renamed(
+    spec: ModuleSpec, term: Term | None, renaming: spelling.Renaming
+) -> tuple[Theory, Term | None]:
+    theory = from_spec(renaming.module(spec))
+    if term is not None:
+        core, portable = theory._core, renaming.term(encode(term._inner))
+        term = wrap(core, decode(core.signature, portable, check_axioms=False))
+    return theory, term
+
+
+def _exported(
+    adapter: Format, to: str, theory: Theory, term: Term | None
+) -> tuple[str, Sequence[str]]:
+    try:
+        if hasattr(adapter, "export"):
+            text, losses = adapter.export(theory, term)
+            return text, losses
+        text = adapter.dumps(theory)
+        if term is not None:
+            model = adapter.loads(text)
+            text = model.format_term(model.theory.term(term))
+        return text, ()
+    except CruError:
+        raise
+    except Exception as error:
+        raise CruError(f"the adapter {to} failed: {type(error).__name__}: {error}") from error
+
+
+def _maude(theory: Theory, term: Term | None, reserved: Collection[str]) -> str:
+    spec = theory._core.spec
+    # Maude's `var` takes any word; others are as well off written `name:Sort`.
+    variables = tuple(entry for entry in spec.variables if spelling.is_word(entry[0]))
+    name = spelling.as_word(spec.name)
+    spec = spec._replace(
+        name=name + spelling.TAKEN if name in MAUDE_MODULES else name,
+        variables=variables,
+        equations=(*map(spelling.portable_equation, spec.equations), *_xor_extensions(theory)),
+    )
+    theory, term = _renamed(spec, term, spelling.for_maude(spec, reserved))
+    return theory.to_maude() if term is None else theory.format(term, implicit=False)
+
+
+def _xor_extensions(theory: Theory) -> list[EquationSpec]:
+    """`X * X * Y = Y`, which a built-in XOR goes without but Maude's narrowing needs."""
+    laws = [eq for eq in theory.equations if eq.metadata == BUILTIN_UNIFY and eq.variant]
+    if any(law.label == "XOR-Extension" for law in laws):
+        return []
+    found = []
+    for law in laws:
+        match law.left:
+            case App(op, (Var(name, sort) as first, second)) if first == second:
+                rest = theory.var(f"{name}'", sort)
+                left = theory.app(op, first, first, rest)
+                sides = encode(left._inner), encode(rest._inner)
+                found.append(EquationSpec(*sides, "XOR-Extension", True, False, BUILTIN_UNIFY))
+    return found

@@ -1,0 +1,306 @@
+"""Values to JSON documents, and back."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from attrs import asdict, astuple
+
+from cru_plugin.api.core import TheoryCore
+from cru_plugin.api.query import Limits, Query, read_groups
+from cru_plugin.api.result import Result, describe
+from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs
+from cru_plugin.api.term import LONG, Term, wrap
+from cru_plugin.api.theory import Theory, from_spec
+from cru_plugin.errors import OptionError, ParseError, SortError, TheoryError
+from cru_plugin.interchange import schema
+from cru_plugin.interchange.schema import malformed, structure
+from cru_plugin.runtime.depth import deep
+from cru_plugin.syntax.source import decode_text
+from cru_plugin.syntax.spec import (
+    EquationSpec,
+    Head,
+    ModuleSpec,
+    OperatorSpec,
+    Portable,
+    encode_all,
+)
+from cru_plugin.terms.term import Term as Inner
+from cru_plugin.unification.problem import Problem
+
+T = TypeVar("T")
+
+FORMAT = "cru-plugin"
+VERSION = 1
+_TYPES: dict[str, type] = {
+    "theory": Theory,
+    "term": Term,
+    "substitution": Substitution,
+    "query": Query,
+    "result": Result,
+    "variants": Result,
+}
+
+
+def dump(value: object) -> str:
+    name, document = _document(value)
+    header = {"format": FORMAT, "version": VERSION, "type": name}
+    return json.dumps(header | schema.unstructure(document))
+
+
+def _document(value: object) -> tuple[str, object]:
+    match value:
+        case Theory():
+            return "theory", _theory_document(value._core.spec)
+        case Term():
+            table = _Table([value._inner])
+            text = str(value) if value._inner.size <= LONG else ""
+            return "term", schema.TermDocument(table.graph, table.number(value._inner), text)
+        case Substitution():
+            table = _Table(flatten(value._pairs))
+            bindings = table.pairs(value._pairs)
+            return "substitution", schema.SubstitutionDocument(table.graph, bindings, brief(value))
+        case Query():
+            return "query", _query_document(value)
+        case Result():
+            return "result" if value._terms is None else "variants", _result_document(value)
+    raise TypeError(f"a {type(value).__name__} has no JSON form")
+
+
+class _Table:
+    """One graph for a document's terms."""
+
+    def __init__(self, terms: list[Inner]) -> None:
+        portable, roots = encode_all(terms)
+        self.graph = _graph(portable)
+        self._numbers = dict(zip(map(id, terms), roots, strict=True))
+
+    def number(self, term: Inner) -> int:
+        return self._numbers[id(term)]
+
+    def pairs(self, pairs: Pairs) -> list[tuple[int, int]]:
+        return [(self.number(left), self.number(right)) for left, right in pairs]
+
+
+def _graph(portable: Portable) -> schema.Graph:
+    heads: Sequence[Any] = portable.heads
+    return schema.Graph([schema.Symbol(*head) for head in heads], list(map(list, portable.nodes)))
+
+
+def _query_document(query: Query) -> schema.QueryDocument:
+    problem = query._problem
+    table = _Table(flatten(problem.pairs + problem.distinct) + problem.irreducible)
+    return schema.QueryDocument(
+        table.graph,
+        table.pairs(problem.pairs),
+        [table.number(term) for term in problem.irreducible],
+        table.pairs(problem.distinct),
+        sorted(problem.avoid),
+        query.strategy,
+        query.minimal,
+        schema.Limits(*query.limits._bounds()),
+    )
+
+
+def _result_document(result: Result[Any]) -> schema.ResultDocument:
+    terms = result._terms or []
+    table = _Table([term for answer in result._answers for term in flatten(answer)] + terms)
+    answers = [
+        schema.Answer(table.pairs(pairs), table.number(terms[n]) if terms else None)
+        for n, pairs in enumerate(result._answers)
+    ]
+    for answer, value in zip(answers, result, strict=True):
+        answer.text = describe(value)
+    stats = schema.Stats(*result.stats)
+    return schema.ResultDocument(result.complete, result.minimal, answers, stats, table.graph)
+
+
+def _theory_document(spec: ModuleSpec) -> schema.TheoryDocument:
+    operators = [schema.Operator(**_fields(operator)) for operator in spec.operators]
+    equations = [schema.Equation(**_fields(equation)) for equation in spec.equations]
+    return schema.TheoryDocument(
+        spec.name, spec.sorts, spec.subsorts, operators, spec.variables, equations
+    )
+
+
+def _fields(spec: OperatorSpec | EquationSpec) -> dict[str, Any]:
+    return {
+        name: _graph(value) if isinstance(value, Portable) else value
+        for name, value in spec._asdict().items()
+        if name != "place"
+    }
+
+
+def load(text: str | bytes, wanted: type[T], theory: Theory | None) -> T:
+    name, data = _open(text)
+    if not issubclass(wanted, _TYPES[name]):
+        raise ParseError(f"the JSON holds a {name}, not a {wanted.__name__.lower()} @ $.type", 0, 0)
+    if name == "theory":
+        value: object = _theory(structure(data, schema.TheoryDocument))
+    elif theory is None:
+        raise OptionError(f"reading a {name} needs the theory that it is over: pass theory=")
+    else:
+        value = _value(name, data, theory._core)
+    if not isinstance(value, wanted):
+        raise malformed(f"expected a {wanted.__name__}, not a {type(value).__name__} @ $.root")
+    return value
+
+
+def _open(text: str | bytes) -> tuple[str, dict[str, Any]]:
+    """The document's type and its other fields, if this release can read it."""
+    text = decode_text(text) if isinstance(text, bytes) else text.removeprefix("\ufeff")
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        excerpt = text.split("\n")[error.lineno - 1]
+        raise ParseError(f"not JSON: {error.msg}", error.lineno, error.colno, "", excerpt) from None
+    except (RecursionError, ValueError):
+        raise malformed("arrays nest too deeply, or a number is too long @ $") from None
+    if not isinstance(data, dict) or data.pop("format", None) != FORMAT:
+        raise malformed(f'expected an object with "format": "{FORMAT}" @ $.format')
+    version, name = data.pop("version", None), data.pop("type", None)
+    if type(version) is not int or version < 1:
+        raise malformed("expected a version number @ $.version")
+    if version > VERSION:
+        raise ParseError(
+            f"the JSON has format version {version}, which is newer than this release's "
+            f"version {VERSION}; upgrade cru-plugin to read it",
+            *(0, 0),
+        )
+    if not isinstance(name, str) or name not in _TYPES:
+        raise malformed(f"expected one of {', '.join(_TYPES)} @ $.type")
+    return name, data
+
+
+@deep
+def _value(name: str, data: dict[str, Any], core: TheoryCore) -> object:
+    if name == "term":
+        term = structure(data, schema.TermDocument)
+        return wrap(core, _Nodes(core, term.graph).at(term.root, "$.root"))
+    if name == "substitution":
+        mapping = structure(data, schema.SubstitutionDocument)
+        nodes = _Nodes(core, mapping.graph)
+        return from_pairs(core, nodes.bindings(mapping.bindings, "$.bindings"))
+    if name == "query":
+        return _query(core, structure(data, schema.QueryDocument))
+    return _result(core, structure(data, schema.ResultDocument), name == "variants")
+
+
+class _Nodes:
+    """The terms of a graph, for references that come from outside and may be wrong."""
+
+    def __init__(self, core: TheoryCore, graph: schema.Graph) -> None:
+        self._core = core
+        try:
+            self._terms = core.unpack((_portable(graph, "$.graph"), [*range(len(graph.nodes))]))
+        except SortError as error:
+            raise SortError(f"{error} @ $.graph") from None
+
+    def at(self, number: int | None, path: str) -> Inner:
+        if number is None or not 0 <= number < len(self._terms):
+            raise malformed(f"expected the number of a node @ {path}")
+        return self._terms[number]
+
+    def pairs(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
+        groups = [[self.at(side, f"{path}[{n}]") for side in pair] for n, pair in enumerate(pairs)]
+        try:
+            return [(left, right) for left, right in read_groups(self._core, groups)]
+        except SortError as error:
+            raise SortError(f"{error} @ {path}") from None
+
+    def bindings(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
+        bindings, bound = self.pairs(pairs, path), set()
+        for n, (variable, _) in enumerate(bindings):
+            if not variable.is_variable or variable.key in bound:
+                raise malformed(f"expected a variable that is not yet bound @ {path}[{n}][0]")
+            bound.add(variable.key)
+        return bindings
+
+
+def _portable(graph: schema.Graph, path: str) -> Portable:
+    for n, symbol in enumerate(graph.symbols):
+        if not symbol.name:
+            raise malformed(f"expected a name @ {path}.symbols[{n}].name")
+    for n, node in enumerate(graph.nodes):
+        where = f"@ {path}.nodes[{n}]"
+        if not node or not 0 <= node[0] < len(graph.symbols):
+            raise malformed(f"expected the number of a symbol first {where}")
+        if not all(0 <= argument < n for argument in node[1:]):
+            raise malformed(f"expected the numbers of earlier nodes as arguments {where}")
+        if len(node) > 1 and graph.symbols[node[0]].role != "op":
+            raise malformed(f"only an operator takes arguments {where}")
+    heads = tuple(Head(*astuple(symbol, recurse=False)) for symbol in graph.symbols)
+    return Portable(heads, tuple(map(tuple, graph.nodes)))
+
+
+def _query(core: TheoryCore, document: schema.QueryDocument) -> Query:
+    nodes = _Nodes(core, document.graph)
+    problem = Problem(
+        nodes.pairs(document.pairs, "$.pairs"),
+        [nodes.at(term, f"$.irreducible[{n}]") for n, term in enumerate(document.irreducible)],
+        nodes.pairs(document.distinct, "$.distinct"),
+        set(document.avoid),
+    )
+    path = "$.limits"
+    try:
+        limits, path = Limits(*astuple(document.limits)), "$.strategy"
+        return Query(core, problem, document.strategy, document.minimal, limits)
+    except OptionError as error:
+        raise malformed(f"{error} @ {path}") from None
+
+
+def _result(core: TheoryCore, document: schema.ResultDocument, of_variants: bool) -> Result[Any]:
+    nodes = _Nodes(core, document.graph)
+    answers = {f"$.answers[{n}]": answer for n, answer in enumerate(document.answers)}
+    return Result(
+        core,
+        [nodes.bindings(answer.bindings, f"{path}.bindings") for path, answer in answers.items()],
+        [nodes.at(a.term, f"{path}.term") for path, a in answers.items()] if of_variants else None,
+        document.complete,
+        document.minimal,
+        document.stats.variants,
+        document.stats.seconds,
+    )
+
+
+def _theory(document: schema.TheoryDocument) -> Theory:
+    operators = tuple(
+        OperatorSpec(**_spec_fields(operator, f"$.operators[{n}]"))
+        for n, operator in enumerate(document.operators)
+    )
+    equations = tuple(
+        EquationSpec(**_spec_fields(equation, f"$.equations[{n}]"))
+        for n, equation in enumerate(document.equations)
+    )
+    order = document.sorts, document.subsorts
+    spec = ModuleSpec(document.name, *order, operators, document.variables, equations)
+    try:
+        return from_spec(spec)
+    except TheoryError as error:
+        if str(error).startswith("$"):
+            raise
+        raise TheoryError(f"$.{_faulty_field(spec)}: {error}") from None
+
+
+def _faulty_field(spec: ModuleSpec) -> str:
+    """The first field that makes a faulty module so. Each needs only those before it."""
+    part = ModuleSpec(spec.name)
+    for field in ("sorts", "subsorts", "operators", "variables"):
+        part = part._replace(**{field: getattr(spec, field)})
+        try:
+            from_spec(part)
+        except TheoryError:
+            return field
+    return "equations"
+
+
+def _spec_fields(declaration: schema.Operator | schema.Equation, path: str) -> dict[str, Any]:
+    fields = asdict(declaration, recurse=False)
+    for name, value in fields.items():
+        if isinstance(value, schema.Graph):
+            if not value.nodes:
+                raise malformed(f"expected at least one node @ {path}.{name}.nodes")
+            fields[name] = _portable(value, f"{path}.{name}")
+    return fields | {"place": path}

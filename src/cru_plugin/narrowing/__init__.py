@@ -1,0 +1,1 @@
+"""Narrowing, and the variants that it finds."""

@@ -1,0 +1,152 @@
+"""Folding variant narrowing, breadth first and one layer at a time."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.axioms.shapes import clash
+from cru_plugin.axioms.unify import unify
+from cru_plugin.errors import OutOfWork, VariantsDiverge
+from cru_plugin.indexing.subsumption import Antichain, TermTuple
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.runtime.context import NO_BOUND, Context
+from cru_plugin.terms.substitution import substitute
+from cru_plugin.terms.term import Term, subterms
+
+
+@final
+class Variant:
+    """The normal forms of some terms under a substitution, given by its variables' images."""
+
+    __slots__ = ("constraints", "folded", "images", "parent", "terms")
+
+    def __init__(
+        self,
+        terms: list[Term],
+        images: list[Term],
+        constraints: list[Term],
+        parent: Variant | None = None,
+    ) -> None:
+        self.terms = terms
+        self.images = images
+        self.constraints = constraints  # the terms that must stay irreducible, instantiated
+        self.parent = parent
+        self.folded = False  # whether it is an instance of another
+
+
+@final
+class NarrowingBounds:
+    """How far narrowing may go before its variants are taken to have no end."""
+
+    def __init__(self, layers: int, variants: int, work: int) -> None:
+        self.layers = layers
+        self.variants = variants
+        self.work = work
+
+
+UNBOUNDED: Final = NarrowingBounds(NO_BOUND, NO_BOUND, NO_BOUND)
+
+
+@final
+class Narrowing:
+    """The narrowing tree of a list of terms. `images` are the variables whose values count."""
+
+    def __init__(
+        self,
+        rewriter: Rewriter,
+        terms: list[Term],
+        images: list[Term],
+        constraints: list[Term],
+        context: Context,
+        bounds: NarrowingBounds,
+    ) -> None:
+        self.rewriter = rewriter
+        self.context = context
+        self.bounds = bounds
+        self.layers = 0
+        self.nodes: list[Variant] = []  # every variant that was ever kept
+        self.discarded: list[Variant] | None = None  # set it to a list to see the others
+        self.frontier: list[Variant] = []  # the latest layer
+        self._kept = Antichain(context)
+        self._work = context.work
+        if not rewriter.any_reducible(constraints, context):
+            self._offer(Variant(rewriter.normalize_all(terms, context), images, constraints))
+            self.frontier = list(self.nodes)
+
+    def most_general(self) -> list[Variant]:
+        """Of the variants found so far."""
+        return [node for node in self.nodes if not node.folded]
+
+    def deepen(self) -> None:
+        """Replace the frontier with the next layer, which is empty at the end."""
+        first = len(self.nodes)
+        self.layers += 1
+        self.context.max_work = self._work + self.bounds.work
+        try:
+            for node in self.frontier:
+                if not node.folded:
+                    self._narrow(node)
+        except OutOfWork:
+            raise self._endless() from None
+        finally:
+            self.context.max_work = NO_BOUND
+        self.frontier = [node for node in self.nodes[first:] if not node.folded]
+        if self.frontier and self.layers > self.bounds.layers:
+            raise self._endless()
+
+    def _narrow(self, node: Variant) -> None:
+        children: list[Variant] = []
+        for term in subterms([term for term in node.terms if not term.strongly_irreducible]):
+            if term.strongly_irreducible or not term.symbol.defined:
+                continue
+            for rule in self.rewriter.rules[term.symbol.index]:
+                if (term.sort.is_kind or not rule.errors_only) and not clash(rule.left, term):
+                    renaming = {v.key: self.context.fresh(v.sort) for v in rule.variables}
+                    self._step(node, substitute(rule.left, renaming), term, children)
+        children.sort(key=_weight)  # small ones first, as they tend to be the general ones
+        for child in children:
+            self._offer(child)
+            if len(self.nodes) > self.bounds.variants:
+                raise self._endless()
+
+    def _step(self, node: Variant, left: Term, term: Term, children: list[Variant]) -> None:
+        context = self.context
+        rewriter = self.rewriter
+        for store in unify([left, term], context):
+            resolver = store.resolver()
+            images = resolver.resolve_all(node.images)
+            if rewriter.any_reducible(images, context):
+                continue
+            constraints = resolver.resolve_all(node.constraints)
+            if rewriter.any_reducible(constraints, context):
+                continue
+            terms = rewriter.normalize_all(resolver.resolve_all(node.terms), context)
+            children.append(Variant(terms, images, constraints, node))
+
+    def _offer(self, node: Variant) -> None:
+        if not self._kept.offer(TermTuple(node.images + node.terms), len(self.nodes)):
+            node.folded = True
+            if self.discarded is not None:
+                self.discarded.append(node)
+            return
+        for label in self._kept.evicted:
+            self.nodes[label].folded = True
+        self.nodes.append(node)
+        if node.parent is not None:
+            self.context.count_variants(1)
+
+    def _endless(self) -> VariantsDiverge:
+        names = sorted({t.symbol.name for t in subterms(self.nodes[-1].terms) if t.symbol.defined})
+        suspects = f" (look at the equations for {', '.join(names)})" if names else ""
+        return VariantsDiverge(
+            f"narrowing had not ended after {len(self.nodes):,} variants in {self.layers} layers: "
+            f"the theory may lack the finite variant property{suspects}. "
+            "Set a limit on variants to search further"
+        )
+
+
+def _weight(node: Variant) -> int:
+    weight = 0
+    for image in node.images:
+        weight += image.size
+    return weight

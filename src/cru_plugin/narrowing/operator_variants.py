@@ -1,0 +1,91 @@
+"""The variants of each `f(X1,…,Xn)`, found once for a theory and reused for every hole."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.axioms.shapes import clash
+from cru_plugin.errors import VariantsDiverge
+from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.runtime.context import Context
+from cru_plugin.terms.substitution import Bindings, substitute
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.term import Term, make, variables
+
+_BOUNDS: Final = NarrowingBounds(layers=12, variants=1_000, work=1_500_000)
+
+
+@final
+class OperatorVariant:
+    """One variant of an operator: on arguments of these shapes it has this normal form."""
+
+    __slots__ = ("args", "is_plain", "result", "variables")
+
+    def __init__(self, args: list[Term], result: Term, is_plain: bool) -> None:
+        self.args = args
+        self.result = result
+        self.is_plain = is_plain  # the one in which nothing is rewritten
+        self.variables = list(variables(args).values())
+
+    def admits(self, args: list[Term]) -> bool:
+        for i in range(len(args)):  # noqa: SIM110 - a generator would cost more than the test
+            if clash(self.args[i], args[i]):
+                return False
+        return True
+
+    def apply(self, args: list[Term], equations: list[Term], context: Context) -> Term:
+        """The result, given that the arguments take the shapes that it adds to `equations`."""
+        renaming: Bindings = {}
+        shaped: list[int] = []
+        for i in range(len(args)):
+            shape = self.args[i]
+            if (
+                shape.symbol is VARIABLE_SYMBOL
+                and shape.key not in renaming
+                and args[i].sort.bit & shape.sort.below
+            ):
+                renaming[shape.key] = args[i]
+            else:
+                shaped.append(i)
+        for variable in self.variables:
+            if variable.key not in renaming:
+                renaming[variable.key] = context.fresh(variable.sort)
+        for i in shaped:
+            equations.append(substitute(self.args[i], renaming))
+            equations.append(args[i])
+        return substitute(self.result, renaming)
+
+
+@final
+class OperatorVariants:
+    """A table by operator and argument sorts, so the signature bounds its size."""
+
+    def __init__(self, rewriter: Rewriter) -> None:
+        self.rewriter = rewriter
+        self._table: dict[int, list[OperatorVariant]] = {}
+
+    def of(self, symbol: Symbol, args: list[Term], context: Context) -> list[OperatorVariant]:
+        """The operator's variants on arguments of those sorts; none if they seem endless."""
+        key = 0
+        for arg in args:
+            key = key * len(arg.sort.members) + arg.sort.index
+        key = key * len(self.rewriter.rules) + symbol.index
+        templates = self._table.get(key)
+        if templates is None:
+            aside = context.with_same_deadline()
+            templates = self._narrow(symbol, [aside.fresh(arg.sort) for arg in args], aside)
+            # A cut-off associative search may have cut off nothing that the actual hole needs.
+            templates = self._table[key] = templates if aside.complete else []
+        return templates
+
+    def _narrow(self, symbol: Symbol, args: list[Term], context: Context) -> list[OperatorVariant]:
+        tree = Narrowing(self.rewriter, [make(symbol, args)], args, [], context, _BOUNDS)
+        try:
+            while tree.frontier and context.complete:
+                tree.deepen()
+        except VariantsDiverge:
+            return []
+        return [
+            OperatorVariant(v.images, v.terms[0], v.parent is None) for v in tree.most_general()
+        ]

@@ -1,0 +1,1 @@
+"""What a query spends, and what it asks of its host."""

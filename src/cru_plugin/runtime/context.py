@@ -1,0 +1,99 @@
+"""What one query may spend, and what it keeps while it runs."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import Final, final
+
+from cru_plugin.errors import LimitExceeded, OutOfWork
+from cru_plugin.runtime import clock, collector
+from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
+from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
+
+MAX_STEPS: Final = 50_000  # a record this long has been cut off
+NO_BOUND: Final = 1 << 60
+_POLL_EVERY: Final = 100
+_LONG: Final = 0.02  # seconds
+_FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
+
+
+@final
+class Step:
+    """One thing that the solver did, at a depth of its search tree."""
+
+    def __init__(self, rule: str, depth: int, terms: list[Term]) -> None:
+        self.rule = rule
+        self.depth = depth
+        self.terms = terms
+
+
+@final
+class Context:
+    """The budget, the supply of fresh variables and the record of one query."""
+
+    __slots__ = (
+        "_fuel", "cancel", "complete", "defers", "depth", "fresh_count", "max_variants",
+        "max_work", "rewrites", "seconds", "started", "steps", "variants", "work",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        seconds: float | None = None,
+        max_variants: int | None = None,
+        cancel: clock.Flag | None = None,
+    ) -> None:
+        self.started = perf_counter()
+        self.seconds = seconds
+        self.max_variants = max_variants  # None: stop only where variants seem to have no end
+        self.cancel = cancel
+        self.variants = 0
+        self.complete = True  # false once any search has been cut off
+        self.fresh_count = 0
+        self.rewrites = 0  # towards the current normal form
+        self.work = 0  # a measure of effort that is the same on every machine
+        self.max_work = NO_BOUND
+        self.steps: list[Step] | None = None  # set it to a list to have the steps recorded
+        self.depth = 0
+        self.defers = False  # whoever sets it must call `collector.resume` at the end
+        self._fuel = _POLL_EVERY
+
+    def tick(self, work: int = 1) -> None:
+        """Every loop that is not linear in its input calls this."""
+        self._fuel -= work
+        if self._fuel < 0:
+            self.work += _POLL_EVERY - self._fuel
+            self._fuel = _POLL_EVERY
+            self.poll()
+            if self.work > self.max_work:
+                raise OutOfWork
+
+    def poll(self) -> None:
+        clock.poll(self.started, self.seconds, self.cancel)
+        if self.defers and perf_counter() - self.started > _LONG:
+            collector.defer()
+
+    def count_variants(self, count: int) -> None:
+        self.variants += count
+        if self.max_variants is not None and self.variants > self.max_variants:
+            raise LimitExceeded(f"the limit of {self.max_variants:,} variants was reached")
+
+    def fresh(self, sort: Sort) -> Term:
+        """A variable that this query has not used. Answers rename it before a user sees it."""
+        n = self.fresh_count
+        self.fresh_count = n + 1
+        key = _FRESH_KEYS[n] if n < 512 else f"%{n}"
+        code = (n & 0xFFFFFFF) * 40503 + 7 & HASH_MASK
+        mask = 1 << NAMED_BITS + n % FRESH_BITS
+        return Term(VARIABLE_SYMBOL, (), sort, key, code, mask, 1, 1, True)
+
+    def with_same_deadline(self) -> Context:
+        """A context on the same clock, for work whose result must not depend on this query."""
+        other = Context(self.seconds, None, self.cancel)
+        other.started = self.started
+        other.defers = self.defers
+        return other
+
+    def note(self, rule: str, terms: list[Term]) -> None:
+        if self.steps is not None and len(self.steps) < MAX_STEPS:
+            self.steps.append(Step(rule, self.depth, terms))

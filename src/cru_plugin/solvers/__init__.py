@@ -1,0 +1,1 @@
+"""Direct solvers for the theories that can be recognised in the equations."""

@@ -1,0 +1,1 @@
+"""Linear equations between sums, over a ring of coefficients."""

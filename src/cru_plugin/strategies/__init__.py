@@ -1,1 +1,0 @@
-"""The unification strategies, and the engine that runs them."""

@@ -1,0 +1,1 @@
+"""Unification and matching modulo the equations and the axioms."""

@@ -1,0 +1,146 @@
+"""One query from start to end: a strategy's unifiers, checked, filtered and named."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, final
+
+from cru_plugin.axioms.match import Match
+from cru_plugin.rewriting.purification import Purifier
+from cru_plugin.runtime import clock
+from cru_plugin.runtime.context import Context
+from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
+from cru_plugin.terms.term import Term, equal, interleave, variables
+from cru_plugin.unification.answers import Answer, bindings_of, freeze, named, thaw
+from cru_plugin.unification.constructor_root import ConstructorRoot
+from cru_plugin.unification.machinery import Machinery
+from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, MostGeneralUnifiers
+from cru_plugin.unification.problem import Problem
+from cru_plugin.unification.unifier import Source, Stream
+from cru_plugin.unification.variant import variant_unifiers
+
+STRATEGIES: Final = ("auto", "variant", "fast", "cr", "cr+fast")
+
+
+@final
+class UnifierSearch:
+    """With `matching`, the right sides are subjects, whose variables are constants."""
+
+    __slots__ = (
+        "context", "distinct", "machinery", "problem", "shown", "sieve", "source", "thawing",
+        "unknowns",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        machinery: Machinery,
+        problem: Problem,
+        strategy: str,
+        minimal: bool,
+        matching: bool,
+        lazily: bool,
+        context: Context,
+    ) -> None:
+        self.machinery = machinery
+        self.problem = problem
+        self.context = context
+        self.shown = problem.variables  # the variables that answers bind
+        self.unknowns = problem.variables  # and what stands for them in the search
+        self.distinct = problem.distinct
+        self.thawing: dict[Term, Term] | None = None
+        sides = problem.sides
+        constraints = problem.irreducible
+        source: Source | None = None
+        if matching:
+            sides, constraints = self._separate()
+            source = self._match_rigid(sides, constraints)
+
+        effort = THEORY if minimal or strategy == "fast" or strategy == "cr+fast" else CHEAP
+        if source is not None:
+            effort = CHEAP
+        elif strategy == "variant" or strategy == "fast":
+            effort = max(effort, AXIOMS)
+            rows = variant_unifiers(
+                machinery.templates, sides, self.unknowns, constraints, lazily, context
+            )
+            source = Stream(rows, True)
+        else:
+            direct = strategy == "auto"
+            source = ConstructorRoot(machinery, sides, self.unknowns, constraints, direct, context)
+        self.source: Source = source
+        self.sieve = MostGeneralUnifiers(machinery, source, effort, context)
+
+    def _separate(self) -> tuple[list[Term], list[Term]]:
+        """Freeze the subjects' variables, and rename those that the patterns have too."""
+        problem = self.problem
+        patterns = [pair[0] for pair in problem.pairs]
+        subjects = [pair[1] for pair in problem.pairs]
+        fixed = variables(subjects)
+        self.shown = list(variables(patterns).values())
+        frozen = {key: freeze(v) for key, v in fixed.items()}
+        apart = {v.key: self.context.fresh(v.sort) for v in self.shown if v.key in fixed}
+        self.unknowns = substitute_all(self.shown, apart)
+        self.thawing = {frozen[key]: v for key, v in fixed.items()} if fixed else None
+        patterns = substitute_all(patterns, apart)
+        subjects = substitute_all(subjects, frozen)
+        either: Bindings = {**frozen, **apart}
+        self.distinct = []
+        for pair in problem.distinct:
+            left, right = substitute_all([pair[0], pair[1]], either)
+            self.distinct.append((left, right))
+        return interleave(patterns, subjects), substitute_all(problem.irreducible, either)
+
+    def _match_rigid(self, sides: list[Term], constraints: list[Term]) -> Source | None:
+        """Patterns without holes need only matching modulo the axioms."""
+        purifier = Purifier(self.machinery.rewriter, self.context, False)
+        sides = [purifier.purify(side) for side in sides]
+        return None if purifier.holes else Stream(self._matchers(sides, constraints), False)
+
+    def _matchers(self, sides: list[Term], constraints: list[Term]) -> Iterator[list[Term]]:
+        context = self.context
+        rewriter = self.machinery.rewriter
+        match = Match(context)
+        if not all([match.add(sides[i], sides[i + 1]) for i in range(0, len(sides), 2)]):
+            return
+        seen: set[tuple[Term, ...]] = set()
+        try:
+            for bindings in match.solutions():
+                images = substitute_all(self.unknowns, bindings)
+                if tuple(images) not in seen:
+                    seen.add(tuple(images))
+                    if not rewriter.any_reducible(substitute_all(constraints, bindings), context):
+                        yield images
+        except clock.STOPS as error:
+            clock.stop(error, seen)
+
+    def advance(self) -> Answer | None:
+        """The next answer that is no instance of an earlier one."""
+        while True:
+            unifier = self.source.next()
+            if unifier is None:
+                return None
+            if self.context.steps is not None:
+                self.context.note("unifier", unifier.images)
+            # The instances of a unifier that makes a pair equal do so too, so none is lost.
+            if self.distinct and self._equates(unifier.images):
+                self.context.note("not distinct", [])
+                continue
+            candidate = self.sieve.offer(unifier)
+            if candidate is not None:
+                images = named(unifier.images, self.unknowns, self.problem.avoid)
+                thawing = self.thawing
+                if thawing is not None:
+                    images = [thaw(image, thawing) for image in images]
+                candidate.answer = bindings_of(self.shown, images)
+                return candidate.answer
+            if self.context.steps is not None:
+                self.context.note("redundant", [])
+
+    def _equates(self, images: list[Term]) -> bool:
+        bindings = bind_all(self.unknowns, images)
+        for pair in self.distinct:
+            instance = substitute_all([pair[0], pair[1]], bindings)
+            left, right = self.machinery.rewriter.normalize_all(instance, self.context)
+            if equal(left, right):
+                return True
+        return False

@@ -1,0 +1,56 @@
+"""A unifier as a strategy gives it, before it is filtered and named."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import final
+
+from cru_plugin.terms.substitution import Resolver
+from cru_plugin.terms.term import Term
+
+
+@final
+class Derivation:
+    """The merges by which a unifier descends from a node of the search, with no other choice.
+
+    It is then the most general solution of that node and those equations. So another unifier
+    from the node is an instance of it if it solves them, which takes no matching to see.
+    """
+
+    __slots__ = ("family", "is_exact", "merges", "resolver")
+
+    def __init__(self, family: int, merges: list[Term], resolver: Resolver) -> None:
+        self.family = family  # the node; 0 is the query itself
+        self.merges = merges
+        self.resolver = resolver  # gives the value of each variable in the search
+        self.is_exact: bool | None = None  # whether only its instances solve the merges, once known
+
+
+@final
+class Unifier:
+    __slots__ = ("images", "derivation")
+
+    def __init__(self, images: list[Term], derivation: Derivation | None = None) -> None:
+        self.images = images  # the normal form that each variable of the problem takes
+        self.derivation = derivation
+
+
+class Source:
+    """A complete set of unifiers, one at a time."""
+
+    def __init__(self) -> None:
+        self.overlaps = False  # whether it has split into cases that may give the same unifier
+
+    def next(self) -> Unifier | None:
+        raise NotImplementedError
+
+
+@final
+class Stream(Source):
+    def __init__(self, rows: Iterator[list[Term]], overlaps: bool) -> None:
+        self.overlaps = overlaps
+        self._rows = rows
+
+    def next(self) -> Unifier | None:
+        images = next(self._rows, None)
+        return None if images is None else Unifier(images)
