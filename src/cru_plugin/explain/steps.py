@@ -207,7 +207,7 @@ class Story:
 
     def _reducible(self, terms: list[Inner]) -> None:
         context = Context()
-        rewriter = self._spelling.scope.engine.machinery(context).rewriter
+        rewriter = self._spelling.core.engine.machinery(context).rewriter
         blocking_hole = next(term for term in terms if rewriter.is_reducible(term, context))
         self._add("drop", "{} must be in normal form", blocking_hole)
 
