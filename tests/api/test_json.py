@@ -20,7 +20,7 @@ from cru_plugin import (
 )
 
 # One folder for each format version. These files never change: every release must open them.
-SAMPLES = Path(__file__).with_name("samples") / "1"
+SAMPLES = Path(__file__).with_name("samples")
 THEORY = Theory.parse(
     """
     fmod SAMPLE is
@@ -52,25 +52,43 @@ VALUES = {
 }
 
 
-def sample(name):
-    return (SAMPLES / f"{name}.json").read_text()
+def sample(name, version=1):
+    return (SAMPLES / str(version) / f"{name}.json").read_text()
 
 
 @pytest.mark.parametrize("name", VALUES)
 def test_values_survive_and_stored_samples_open(name):
     wanted, make = VALUES[name]
     assert from_json(to_json(make()), wanted, THEORY) == make()
-    assert from_json(sample(name), wanted, THEORY) == make()
+    for version in (1, 2):
+        assert from_json(sample(name, version), wanted, THEORY) == make()
+
+
+def test_an_operators_marks_survive():
+    marked = Theory.parse("""
+        fmod MARKED is
+          sort Msg .
+          op master : -> Msg [metadata "private"] .
+          op open : Msg -> Msg [metadata "destructor"] .
+          op leak : Msg -> Msg [metadata "private destructor"] .
+          op h : Msg -> Msg [metadata "not private"] .
+        endfm
+    """)
+    assert marked.private == {"master", "leak"}
+    assert [op.name for op in marked.operators if op.destructor] == ["open", "leak"]
+    assert Theory.parse(marked.to_maude()) == marked
+    assert from_json(to_json(marked), Theory) == marked
+    assert from_json(sample("marked-theory", 2), Theory) == marked
 
 
 def test_a_theory_loads_from_a_json_file():
-    assert Theory.load(SAMPLES / "theory.json") == THEORY
+    assert Theory.load(SAMPLES / "1" / "theory.json") == THEORY
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2, which is newer"),
+        ({"version": 3}, "version 3, which is newer"),
         ({"format": "other"}, r"\$\.format"),
         ({"type": "term"}, "holds a term, not a result"),
         ({"complete": "false"}, r"expected bool, not str @ \$\.complete"),

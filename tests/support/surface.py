@@ -1,6 +1,7 @@
 """Everything that a program may rely on, one line for each name, member or flag.
 
-`python -m support.surface`, from tests/, prints the list that api/surface.txt keeps.
+`python -m support.surface`, from tests/, prints the list that api/surface.txt keeps. That file only
+gains lines: a signature that gains an optional parameter is there in both forms.
 """
 
 import argparse
@@ -68,6 +69,18 @@ def parameters(function):
     signature = inspect.signature(function)
     bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
     return str(inspect.Signature([p for p in bare if p.name != "self"]))
+
+
+def extends(new, old):
+    """Whether a signature, or a list of fields to match, has only gained at its end."""
+    (name, _, after), (old_name, _, before) = new.partition("("), old.partition("(")
+    if name != old_name or not before:
+        return False
+    after, before = (text[:-1].split(", ") if text != ")" else [] for text in (after, before))
+    if before[-1:] == after[-1:] and "**" in old:
+        after, before = after[:-1], before[:-1]
+    optional = name.endswith(" matches ") or all("=" in p or "*" in p for p in after[len(before) :])
+    return after[: len(before)] == before and optional
 
 
 def flags(parser):

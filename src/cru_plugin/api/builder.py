@@ -63,6 +63,8 @@ class TheoryBuilder:
         prec: int | None = None,
         gather: str | None = None,
         place: str = "",
+        private: bool = False,
+        destructor: bool = False,
     ) -> Self:
         """Declare an operator. Underscores in its name mark where the arguments stand."""
         if identity_side not in ("both", "left", "right"):
@@ -70,7 +72,7 @@ class TheoryBuilder:
         sorts = tuple(domain.split() if isinstance(domain, str) else domain)
         spec = OperatorSpec(
             *(checked_name(name), sorts, result, assoc, comm, idem, None, identity_side),
-            *(ctor, iterated, prec, gather and "".join(gather.split()), place),
+            *(ctor, iterated, prec, gather and "".join(gather.split()), place, private, destructor),
         )
         self._operators.append((spec, identity))
         return self

@@ -27,6 +27,8 @@ class Operator(NamedTuple):
     prec: int | None = None
     gather: str | None = None
     place: str = ""  # such as "file:3:5"
+    private: bool = False  # the attacker cannot apply it
+    destructor: bool = False  # in a process, it fails where no equation takes it away
 
     @property
     def arity(self) -> int:

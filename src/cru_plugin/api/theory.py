@@ -97,11 +97,15 @@ class Theory:
         module: str | None = None,
         *,
         imports: Mapping[str, Theory] | None = None,
+        flags: Iterable[str] = (),
     ) -> Theory:
-        """The theory in a file: Maude's notation, JSON, or the format of an installed adapter."""
+        """The theory in a file: Maude's notation, JSON, or the format of an installed adapter.
+
+        `flags` are defined for the format's preprocessor.
+        """
         from cru_plugin.interchange.registry import load_file
 
-        return load_file(os.fspath(path), module, imports).theory
+        return load_file(os.fspath(path), module, imports, flags).theory
 
     def with_constructors(self, /, **arities: int) -> Theory:
         """This theory with free operators over `Msg`, or else over the one top sort."""
@@ -144,6 +148,11 @@ class Theory:
     @cached_property
     def operators(self) -> tuple[Operator, ...]:
         return declarations.operators(self._core)
+
+    @cached_property
+    def private(self) -> frozenset[str]:
+        """The names of the operators that the attacker cannot apply."""
+        return frozenset(op.name for op in self._core.spec.operators if op.private)
 
     @cached_property
     def equations(self) -> tuple[Equation, ...]:

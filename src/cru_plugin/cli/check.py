@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME[,NAME...]|FILE",
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
-    options.add_module(parser)
+    options.add_loading(parser)
     parser.add_argument(
         "--timeout",
         type=options.seconds,
@@ -30,7 +30,7 @@ def run(args: Namespace) -> int:
     from cru_plugin.check.subject import SECONDS
 
     try:
-        model = options.open_model(args.theory, args.module)
+        model = options.open_model(args.theory, args)
     except TheoryError as error:
         # A wrong name on the command line is no fault of a theory.
         if not os.path.isfile(args.theory) or f"there is no module {args.module}," in str(error):

@@ -16,11 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--lossy", action="store_true", help="only warn of what the format cannot hold"
     )
-    options.add_module(parser)
+    options.add_loading(parser)
 
 
 def run(args: Namespace) -> int:
-    model = options.open_model(args.file, args.module)
+    model = options.open_model(args.file, args)
     with warnings.catch_warnings(record=True) as losses:
         warnings.simplefilter("always", UserWarning)
         text = convert(model, args.to, term=args.term, lossy=args.lossy)

@@ -6,7 +6,17 @@ import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from cru_plugin import Limits, Model, ParseError, Query, Term, Theory, TheoryError, load_model
+from cru_plugin import (
+    Limits,
+    Model,
+    OptionError,
+    ParseError,
+    Query,
+    Term,
+    Theory,
+    TheoryError,
+    load_model,
+)
 from cru_plugin.api.composing import builtin_names
 from cru_plugin.cli import console
 from cru_plugin.interchange.registry import NativeModel
@@ -21,11 +31,18 @@ def add_theory(parser: ArgumentParser) -> None:
         metavar="NAME[,NAME...]|FILE",
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
-    add_module(parser)
+    add_loading(parser)
 
 
-def add_module(parser: ArgumentParser) -> None:
+def add_loading(parser: ArgumentParser) -> None:
     parser.add_argument("--module", help="the module of a Maude file (default: the last)")
+    parser.add_argument(
+        "-D",
+        dest="flags",
+        action="append",
+        metavar="FLAG",
+        help="define a flag for a Tamarin file's #ifdef; may be repeated",
+    )
 
 
 def add_solving(parser: ArgumentParser) -> None:
@@ -48,19 +65,24 @@ def limits(args: Namespace) -> Limits:
     return Limits(seconds=args.timeout)
 
 
-def open_model(theory: str, module: str | None = None) -> Model:
+def open_model(theory: str, args: Namespace) -> Model:
     """The model that a command line names: built-in theories, or a file."""
     names = [name.strip() for name in theory.split(",")]
     if not set(names) <= set(builtin_names()) and (
         os.path.exists(theory) or "." in theory or os.sep in theory
     ):
-        return load_model(theory, module)
+        model = load_model(theory, args.module, flags=args.flags or ())
+        for note in getattr(model, "notes", ()):
+            console.say(f"note: {note}")
+        return model
+    if args.flags:
+        raise OptionError("built-in theories have no preprocessor flags, so -D does not apply")
     return NativeModel(Theory.builtin(*names))
 
 
 def model_for(args: Namespace, text: str) -> Model:
     """The model of `--theory`, with the names that the text does not declare as constructors."""
-    model = open_model(args.theory, args.module)
+    model = open_model(args.theory, args)
     if not isinstance(model, NativeModel):
         return model
     arities = deep(model.theory._core.notation.undeclared)(text)

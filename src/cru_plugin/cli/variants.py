@@ -24,7 +24,7 @@ def run(args: Namespace) -> int:
         return answers.solve_and_print(
             args, model, "Variant", lambda: model.theory.variants(term, limits=limits)
         )
-    model = options.open_model(args.theory, args.module)
+    model = options.open_model(args.theory, args)
     if not hasattr(model, "rule_variants"):
         raise OptionError(f"give a term: {args.theory} has no rules")
     return _tabulate(args, model) if args.rule is None else _list(args, model)

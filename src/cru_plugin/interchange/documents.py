@@ -33,7 +33,7 @@ from cru_plugin.unification.problem import Problem
 T = TypeVar("T")
 
 FORMAT = "cru-plugin"
-VERSION = 1
+VERSION = 2
 _TYPES: dict[str, type] = {
     "theory": Theory,
     "term": Term,

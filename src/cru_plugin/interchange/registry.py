@@ -7,12 +7,12 @@ An adapter is a module that follows `Format`, registered under the entry-point g
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple, Protocol, cast
 
 from cru_plugin.api.term import Term
 from cru_plugin.api.theory import Theory
-from cru_plugin.errors import CruError, ParseError
+from cru_plugin.errors import CruError, OptionError, ParseError
 from cru_plugin.interchange.json import from_json
 from cru_plugin.syntax.source import read_text
 
@@ -22,6 +22,7 @@ class Model(Protocol):
 
     It may also have `rules`, each with a `name`, and `rule_variants(rule, *, limits=None)`, a
     sequence of substitutions, or of objects with a `substitution`. `cru variants` shows them.
+    The commands print its `notes`, if it has any, on what was left out of the file.
     """
 
     @property
@@ -33,7 +34,10 @@ class Model(Protocol):
 
 
 class Format(Protocol):
-    """An adapter. It reports bad input by raising a `CruError`."""
+    """An adapter. It reports bad input by raising a `CruError`.
+
+    If the format has a preprocessor, `load` also takes `flags=`.
+    """
 
     def detect(self, text: str, path: str, /) -> bool:
         """Whether a file with this text and path is in the format. Quick, and never raises."""
@@ -85,13 +89,23 @@ def formats() -> Mapping[str, Format]:
     return _Installed()
 
 
-def load_model(path: str | os.PathLike[str], module: str | None = None) -> Model:
-    """The model in a file of any known format. `module` picks one from a Maude file."""
-    return load_file(os.fspath(path), module, None)
+def load_model(
+    path: str | os.PathLike[str], module: str | None = None, *, flags: Iterable[str] = ()
+) -> Model:
+    """The model in a file of any known format.
+
+    `module` picks one from a Maude file. `flags` are defined for the format's preprocessor.
+    """
+    return load_file(os.fspath(path), module, None, flags)
 
 
-def load_file(path: str, module: str | None, imports: Mapping[str, Theory] | None) -> Model:
+def load_file(
+    path: str, module: str | None, imports: Mapping[str, Theory] | None, flags: Iterable[str] = ()
+) -> Model:
     text = read_text(path)
+    if defined := (flags,) if isinstance(flags, str) else tuple(flags):
+        maude_only = module is not None or imports is not None
+        return _preprocessed(None if maude_only else _detect(text, path), path, defined)
     if text.lstrip().startswith("{"):
         try:
             return NativeModel(from_json(text, Theory))
@@ -111,6 +125,14 @@ def load_file(path: str, module: str | None, imports: Mapping[str, Theory] | Non
             if adapter is None:
                 raise
     return adapter.load(path)
+
+
+def _preprocessed(adapter: Format | None, path: str, flags: tuple[str, ...]) -> Model:
+    from inspect import signature
+
+    if adapter is None or "flags" not in signature(adapter.load).parameters:
+        raise OptionError(f"{path} is in a format without preprocessor flags, such as {flags[0]}")
+    return adapter.load(path, flags=flags)  # type: ignore[call-arg]
 
 
 def _detect(text: str, path: str) -> Format | None:

@@ -100,6 +100,8 @@ class Operator:
     iterated: bool = False
     prec: int | None = None
     gather: str | None = None
+    private: bool = False
+    destructor: bool = False
 
 
 @define

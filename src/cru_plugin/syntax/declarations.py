@@ -11,7 +11,7 @@ from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.parser import Phrase
-from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode
+from cru_plugin.syntax.spec import MARKS, EquationSpec, OperatorSpec, encode
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
 
 _FLAGS: Final = {
@@ -237,7 +237,9 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
         elif word == "ditto":
             ditto = token
         elif word == "metadata":
-            _string(cursor)
+            marks = _string(cursor).split()
+            if all(mark in MARKS for mark in marks):  # prose marks nothing
+                fields |= dict.fromkeys(marks, True)
         elif word in _IGNORED:
             if cursor.peek().text == "(":
                 _parenthesised(cursor)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from cru_plugin.errors import SortError
 from cru_plugin.terms.signature import Declaration, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, literal, make, variable
+
+# The fields of an operator that Maude has no attribute for. They are written as its metadata.
+MARKS: Final = ("private", "destructor")
 
 
 class Head(NamedTuple):
@@ -45,6 +48,8 @@ class OperatorSpec(NamedTuple):
     prec: int | None = None
     gather: str | None = None  # a letter an argument, such as "eE"
     place: str = ""
+    private: bool = False
+    destructor: bool = False
 
     @property
     def declaration(self) -> Declaration:

@@ -9,7 +9,7 @@ from cru_plugin.syntax.declarations import OPERATOR_ATTRIBUTES
 from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.names import BOOL_WORDS, join_name, single_token
 from cru_plugin.syntax.notation import Notation, ParsedProblem
-from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
+from cru_plugin.syntax.spec import MARKS, EquationSpec, ModuleSpec, OperatorSpec, decode
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import Term
 
@@ -81,6 +81,8 @@ def _operator(notation: Notation, op: OperatorSpec) -> str:
         attributes.append(f"prec {op.prec}")
     if op.gather:
         attributes.append(f"gather ({' '.join(op.gather)})")
+    if marks := [mark for mark in MARKS if getattr(op, mark)]:
+        attributes.append(f'metadata "{" ".join(marks)}"')
     name = join_name([op.name])
     if name[0] == "(" or name.count("(") != name.count(")"):
         name = single_token(name)
