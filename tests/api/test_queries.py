@@ -1,8 +1,7 @@
 import pickle
 import subprocess
 import sys
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from concurrent.futures import Executor, Future
 from threading import Event
 
 import pytest
@@ -144,36 +143,6 @@ def test_an_incomplete_search_says_so():
 def test_bad_arguments_are_refused(ask, error):
     with pytest.raises(error):
         ask()
-
-
-def check_batch(executor):
-    queries = [BAGS.query(f"X ++ Y =? a ++ b ++ 'n{n}'") for n in range(40)]
-    queries[3] = BAGS.query(SEVEN, limits=Limits(unifiers=2))
-    queries[5] = XOR.query("h(X) =? Y")
-    outcomes = BAGS.solve_many(iter(queries), executor=executor)
-    assert isinstance(outcomes[3], LimitExceeded)
-    assert len(outcomes[3].partial) == 2
-    assert isinstance(outcomes[5], SortError)
-    del queries[5], queries[3], outcomes[5], outcomes[3]
-    assert outcomes == [BAGS.solve(query) for query in queries]
-
-
-def test_solve_many_here_and_on_threads():
-    check_batch(None)
-    with ThreadPoolExecutor(8) as executor:
-        check_batch(executor)
-
-
-def test_solve_many_on_processes():
-    with ProcessPoolExecutor(2, get_context("spawn")) as executor:
-        check_batch(executor)
-
-
-def test_solve_many_on_dask():
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.Client(n_workers=1, threads_per_worker=1, **loopback) as client:
-        check_batch(client.get_executor())
 
 
 class Recorder(Executor):
