@@ -10,7 +10,7 @@ from cru_plugin.axioms.assoc.matching import word_splits
 from cru_plugin.axioms.shapes import cancel, is_element, tally
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings
-from cru_plugin.terms.symbols import BINARY, FREE, MULTISET, VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.symbols import BINARY, FREE, ITERATED, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (
     MAX_WIDTH,
     SMALL,
@@ -20,6 +20,7 @@ from cru_plugin.terms.term import (
     compare,
     equal,
     from_arranged,
+    peel,
 )
 
 _FAILED: Final = 0
@@ -71,6 +72,9 @@ class Match:
                 if not self.add(pattern.args[i], subject.args[i]):
                     return False
             return True
+        if symbol.form == ITERATED:
+            pattern, subject = peel(pattern, subject)
+            return self.add(pattern, subject)
         if not symbol.collapses and len(pattern.args) > len(subject.args):
             return False
         if symbol.form == MULTISET:

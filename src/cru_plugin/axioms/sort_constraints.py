@@ -7,7 +7,7 @@ from cru_plugin.axioms.shapes import collapses, may_fit, may_vanish
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
-from cru_plugin.terms.term import Term, from_arranged
+from cru_plugin.terms.term import Term, as_power, from_arranged, is_folded
 
 
 def sort_branches(term: Term, sort: Sort, context: Context) -> list[list[Term]]:
@@ -22,6 +22,10 @@ def sort_branches(term: Term, sort: Sort, context: Context) -> list[list[Term]]:
         return [[term, context.fresh(meet)] for meet in term.sort.meets(sort)]
     if not term.mask:
         return []
+    if is_folded(term):
+        base, count = as_power(symbol, term)
+        fitting = [s.bit for s in symbol.kind.members if symbol.power_sort(s, count).leq(sort)]
+        return [[context.fresh(top), base] for top in symbol.kind.maximal(sum(fitting))]
 
     args = _halves(term) if symbol.assoc else list(term.args)
     branches: list[list[Term]] = []

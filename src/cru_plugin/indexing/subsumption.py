@@ -6,7 +6,7 @@ from typing import Final, final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.runtime.context import Context
-from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL
+from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term
 
 _FEATURE_BITS: Final = 59
@@ -42,6 +42,8 @@ class TermTuple:
         lasting = lasting and not (symbol.collapses and term.mask)
         if lasting:
             self.needs |= feature
+        if symbol.form == ITERATED:
+            return 1  # an instance may be folded, which shortens the paths below
         size = 1
         for i in range(len(term.args)):
             step = path + i * 7919 if symbol.form == FREE else path

@@ -8,11 +8,12 @@ from typing import Final, NamedTuple
 from cru_plugin.errors import SortError
 from cru_plugin.terms.signature import Declaration, Signature
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term, literal, make, variable
+from cru_plugin.terms.symbols import ITERATED, Symbol
+from cru_plugin.terms.term import Term, literal, make, power, variable
 
 # The fields of an operator that Maude has no attribute for. They are written as its metadata.
 MARKS: Final = ("private", "destructor")
+MAX_DIGITS: Final = 600  # of a power's count; a host may have Python convert no more than 640
 
 
 class Head(NamedTuple):
@@ -128,11 +129,24 @@ def decode_all(
             terms.append(meaning)
             continue
         args = [terms[number] for number in numbers]
-        if meaning not in signature.fitting(meaning.name, args):
+        count = _count(meaning, args)
+        if meaning not in signature.fitting(meaning.name, args[:1] if count else args):
             sorts = ", ".join(arg.sort.name for arg in args)
             raise SortError(f"{meaning.name} does not take the arguments ({sorts})")
-        terms.append(make(meaning, args))
+        terms.append(power(meaning, args[0], count) if count else make(meaning, args))
     return terms
+
+
+def exponent(digits: str) -> int:
+    """The number that the text of a power's count spells, or else 0."""
+    plain = digits.isascii() and digits.isdigit() and digits[0] != "0"
+    return int(digits) if plain and len(digits) <= MAX_DIGITS else 0
+
+
+def _count(symbol: Symbol, args: list[Term]) -> int:
+    """The count, if these are the arguments of a folded power."""
+    folded = symbol.form == ITERATED and len(args) == 2 and args[1].is_literal
+    return exponent(args[1].name) if folded else 0
 
 
 def _head(term: Term) -> Head:

@@ -16,6 +16,7 @@ FREE: Final = 1
 BINARY: Final = 2  # two arguments, with any of comm, idem and an identity
 MULTISET: Final = 3  # assoc comm: flattened and ordered, with repeats
 SEQUENCE: Final = 4  # assoc: flattened
+ITERATED: Final = 5  # one argument; but a high power is folded, see `terms.term.power`
 
 HASH_MASK: Final = (1 << 30) - 1  # compiled code multiplies 30 bits without leaving machine words
 
@@ -59,6 +60,7 @@ class Symbol:
         self.left_identity = False  # f(e, x) = x
         self.right_identity = False  # f(x, e) = x
         self.collapses = idem
+        self.folds = False
         self.form = FREE
         if assoc:
             self.form = MULTISET if comm else SEQUENCE
@@ -102,6 +104,11 @@ class Symbol:
         if self.form == FREE:
             self.form = BINARY
 
+    def set_iterated(self, folds: bool) -> None:
+        """Only an operator that no equation rewrites may fold: a fold hides positions."""
+        self.form = ITERATED
+        self.folds = folds
+
     def least(self, fitting: int) -> Sort:
         """The least result among the ranks in the bit set `fitting`, or else the kind."""
         if fitting == 1:
@@ -118,6 +125,18 @@ class Symbol:
     def join(self, left: Sort, right: Sort) -> Sort:
         """The sort of a binary application."""
         return self.least(self.accepts[0][left.index] & self.accepts[1][right.index])
+
+    def power_sort(self, sort: Sort, count: int) -> Sort:
+        """The sort after so many applications. The sorts soon repeat, which cuts this short."""
+        met: list[Sort] = []
+        while count:
+            if sort in met:
+                cycle = met[met.index(sort) :]
+                return cycle[count % len(cycle)]
+            met.append(sort)
+            sort = self.least(self.accepts[0][sort.index])
+            count -= 1
+        return sort
 
     def domains(self, sort: Sort) -> list[tuple[Sort, ...]]:
         """The maximal argument sorts under which an application is within `sort`."""

@@ -11,6 +11,7 @@ from cru_plugin.terms.symbols import (
     BINARY,
     FREE,
     HASH_MASK,
+    ITERATED,
     LITERAL_SYMBOL,
     MULTISET,
     VARIABLE_SYMBOL,
@@ -22,6 +23,7 @@ MAX_DEPTH: Final = 5_000  # bounds every recursion, which in compiled code uses 
 MAX_WIDTH: Final = 1_000_000
 SMALL: Final = 64  # a term up to this size is walked as a tree; a larger one may be a shared graph
 _MAX_SIZE: Final = 1 << 50
+MAX_UNFOLDED: Final = 256  # the highest power of an `iter` operator that is kept as a chain
 
 NAMED_BITS: Final = 40
 FRESH_BITS: Final = 20
@@ -160,6 +162,8 @@ def make(symbol: Symbol, args: list[Term]) -> Term:
         return build(symbol, tuple(args))
     if form == BINARY:
         return _make_binary(symbol, args[0], args[1])
+    if form == ITERATED:
+        return power(symbol, args[0], 1 if len(args) == 1 else int(args[1].name))
 
     flat: list[Term] = []
     for arg in args:
@@ -197,6 +201,69 @@ def arguments(symbol: Symbol, term: Term) -> list[Term]:
     if identity is not None and symbol.left_identity and symbol.right_identity:
         return [] if equal(term, identity) else [term]
     return [term]
+
+
+def power(symbol: Symbol, term: Term, count: int) -> Term:
+    """The operator applied `count` times.
+
+    Past `MAX_UNFOLDED` that is one node with the operator at its root and two arguments: the
+    base, and the count as a literal. So tests on roots hold, and any walk that ends in `make`
+    keeps the count. Only code that pairs off the arguments of two terms needs `peel`.
+    """
+    if symbol.folds and count + term.size > MAX_UNFOLDED:
+        base, below = as_power(symbol, term)
+        if count + below > MAX_UNFOLDED:
+            return _folded(symbol, base, count + below)
+    if count >= MAX_DEPTH:
+        raise too_deep()
+    for _ in range(count):
+        term = build(symbol, (term,))
+    return term
+
+
+def is_folded(term: Term) -> bool:
+    return term.symbol.form == ITERATED and len(term.args) == 2
+
+
+def as_power(symbol: Symbol, term: Term) -> tuple[Term, int]:
+    """The inverse of `power`: what lies below the operator's applications, and their number."""
+    if term.symbol is symbol and is_folded(term):
+        return term.args[0], int(term.args[1].name)
+    count = 0
+    while term.symbol is symbol:
+        term = term.args[0]
+        count += 1
+    return term, count
+
+
+def peel(left: Term, right: Term) -> tuple[Term, Term]:
+    """Two powers of one operator, without applications that they share."""
+    if len(left.args) == 1 and len(right.args) == 1:
+        return left.args[0], right.args[0]
+    symbol = left.symbol
+    first, m = as_power(symbol, left)
+    second, n = as_power(symbol, right)
+    shared = min(m, n)
+    return power(symbol, first, m - shared), power(symbol, second, n - shared)
+
+
+def unfolded_args(term: Term) -> tuple[Term, ...]:
+    """The arguments as a user sees them: that of `s^1000(a)` is `s^999(a)`."""
+    if not is_folded(term):
+        return term.args
+    base, count = as_power(term.symbol, term)
+    return (power(term.symbol, base, count - 1),)
+
+
+def _folded(symbol: Symbol, base: Term, count: int) -> Term:
+    if base.depth + 1 >= MAX_DEPTH:
+        raise too_deep()
+    number = literal(str(count), symbol.kind)
+    code = ((symbol.hash ^ base.hash) * 741103597 ^ number.hash) & HASH_MASK
+    size = min(base.size + MAX_UNFOLDED + 1, _MAX_SIZE)  # above that of each power it matches
+    sort = symbol.power_sort(base.sort, count)
+    inert = base.strongly_irreducible
+    return Term(symbol, (base, number), sort, "", code, base.mask, size, base.depth + 1, inert)
 
 
 def _make_binary(symbol: Symbol, left: Term, right: Term) -> Term:
