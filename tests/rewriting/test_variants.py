@@ -2,10 +2,10 @@
 
 import pytest
 
-from cru_plugin import LimitExceeded, Limits, Theory
+from cru_plugin import LimitExceeded, Theory
 from support import theories
-from support.judging import Trials
-from support.model import variables
+from support.judging import LIMITS, Trials
+from support.model import subtrees, variables
 from support.planting import Garden
 from support.seeds import randoms
 
@@ -13,18 +13,23 @@ FINITE = [
     "xor", "xor-destructors", "xor-subgroup", "xor-collapsing", "powers",
     "powers-basic", "sets", "monus", "collapsing-left-side",
 ]  # fmt: skip
+PROLIFIC = {"powers": 2, "sets": 2}  # with more variables, a term has hundreds of variants
 
 
-def check_variants(model, garden, random):
-    planted = garden.plant(random, equations=1)
-    term = planted.pairs[0][0]
+def check_variants(model, garden, random, most):
+    """On a term with at most so many occurrences of variables."""
+    while True:
+        planted = garden.plant(random, equations=1)
+        term = planted.pairs[0][0]
+        if sum(bool(part.sort) for part in subtrees(term)) <= most:
+            break
     names = variables(term)
     irreducible = garden.constrain(random, planted) if random.random() < 0.3 else []
     irreducible = [each for each in irreducible if set(variables(each)) <= set(names)]
     result = model.theory.variants(
         model.write(term),
         irreducible=[model.write(each) for each in irreducible],
-        limits=Limits(variants=30, seconds=5),
+        limits=LIMITS,
     )
     problem = f"{term} such that {irreducible}"
     rows = []
@@ -52,8 +57,8 @@ def test_variants_in_fixed_theories(name):
         garden = Garden(model, random, values=10)
         for _ in range(12):
             with trials.case():
-                check_variants(model, garden, random)
-    assert trials.settled
+                check_variants(model, garden, random, most=PROLIFIC.get(name, 5))
+    assert trials.mostly_settled()
 
 
 def test_variants_in_random_theories():
@@ -63,7 +68,7 @@ def test_variants_in_random_theories():
         garden = Garden(model, random, values=10)
         for _ in range(6):
             with trials.case(model.theory.to_maude()):
-                check_variants(model, garden, random)
+                check_variants(model, garden, random, most=5)
     assert trials.mostly_settled()
 
 

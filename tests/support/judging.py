@@ -28,7 +28,8 @@ class Trials:
         self.settled += 1
 
     def mostly_settled(self):
-        return self.settled >= 0.6 * self.tried > 0
+        """All but one case in twenty, and at least one case."""
+        return self.tried > 0 and self.tried - self.settled <= self.tried // 20
 
 
 def describe(model, pairs, irreducible=(), sign="=?"):

@@ -3,59 +3,72 @@
 from pathlib import Path
 
 import pytest
+from benchmarks.referee import Disagreement, judge
 
 from cru_plugin import Theory
 from support import theories
 from support.judging import describe
 from support.model import Model, size
 from support.planting import Garden
-from support.referee import judge
 from support.seeds import SCALE, randoms
 
 CASES = Path(__file__).parents[1] / "cases"
-# Maude needs far longer than a test may take for the other commands of these files.
+# Maude needs far longer than a test may take to solve the other commands of these files.
 QUICK = {
-    "paper/xor.maude": "1,2,3,4,5,6,11,13",
-    "paper/abelian-group.maude": "6",
-    "mixed/diffie-hellman.maude": "1,8,9,10,12,14",
-    "mixed/xor-destructors.maude": "2,3,5,6,8,9,13",
-    "variants.maude": "1,3,4",
+    "paper/xor.maude": {1, 2, 3, 4, 5, 6, 13},
+    "paper/abelian-group.maude": {6},
+    "mixed/diffie-hellman.maude": {1, 8, 9, 10, 12, 14},
+    "mixed/xor-destructors.maude": {2, 3, 5, 6, 8, 9, 13},
+    "variants.maude": {1, 3, 4},
 }
-
-
-@pytest.fixture
-def verdicts(shared, tmp_path, cru):
-    def run(cases, *options):
-        if isinstance(cases, str):
-            (tmp_path / "cases.maude").write_text(cases, encoding="utf-8")
-            cases = tmp_path / "cases.maude"
-        done = cru("run", cases)
-        assert done.returncode == 0, done.stderr
-        return judge(shared, tmp_path, cases, done.stdout, *options)
-
-    return run
 
 
 @pytest.mark.parametrize(
     "name", sorted(path.relative_to(CASES).as_posix() for path in CASES.rglob("*.maude"))
 )
-def test_stored_cases(verdicts, name):
-    counts = verdicts(
-        CASES / name, *(["--only", QUICK[name]] if name in QUICK and SCALE <= 1 else [])
-    )
-    assert counts["ok"] + counts["open"] and not counts["skipped"]
+def test_stored_cases(confirm, name):
+    confirm((CASES / name).read_text("utf-8"), only=QUICK.get(name))
 
 
 @pytest.mark.parametrize("name", ["cca-0", "diffie-hellman", "nsl", "nsl-db", "nsl-xor", "tmn"])
-def test_queries_recorded_from_maude_npa(verdicts, shared, name):
+def test_queries_recorded_from_maude_npa(confirm, shared, name):
     lines = (shared / "cases" / "maude-npa" / f"{name}.maude").read_text("utf-8").splitlines()
     queries = [line for line in lines if line.startswith("variant unify")]
     random = next(randoms(1, name))
     sample = random.sample(queries, min(len(queries), round(12 * SCALE)))
 
-    counts = verdicts("\n".join([*(line for line in lines if line not in queries), *sample, ""]))
+    confirm("\n".join([*(line for line in lines if line not in queries), *sample, ""]))
 
-    assert counts["ok"] > 0.8 * len(sample)
+
+TINY = """fmod TINY is
+  sorts E S . subsort E < S . ops a b : -> E . op _+_ : S S -> S [assoc comm] .
+  op f : S -> S . eq f(f(X:S)) = X:S [variant] .
+endfm
+"""
+BOTH = ["X:S --> a\nY:S --> b", "X:S --> b\nY:S --> a"]
+
+
+@pytest.mark.parametrize(
+    ("command", "answers", "why"),
+    [
+        ("unify X:S + Y:S =? a + b", BOTH[:1], "no answer covers"),
+        ("unify X:S + Y:S =? a + a", BOTH, "sides differ"),
+        ("unify f(X:S) =? a", ["X:S --> f(a)"], "sides differ"),
+        ("irredundant unify X:S + Y:S =? a + b", BOTH + BOTH[:1], "2 are enough"),
+        ("variant unify f(X:S) =? Y:S", ["X:S --> a\nY:S --> f(a)"], "no answer covers"),
+        ("variant unify f(X:E) =? a", ["X:E --> f(a)"], "wrong sort"),
+        ("variant unify X:S =? f(a) such that f(X:S) irreducible", ["X:S --> f(a)"], "constraint"),
+        ("variant match f(X:S) <=? Y:S", ["X:S --> Y:S"], "sides differ"),
+        ("get variants f(X:S)", ["S: f(#1:S)\nX:S --> #1:S"], "no answer covers"),
+        ("reduce f(f(a))", ["S: f(f(a))"], "normal form"),
+        ("unify X:S =? a", [], "no answer"),
+    ],
+)
+def test_the_judge_objects_to_a_wrong_reply(command, answers, why):
+    pytest.importorskip("maude")
+    reply = "".join(f"Unifier {n}\n{answer}\n\n" for n, answer in enumerate(answers, 1))
+    with pytest.raises(Disagreement, match=why):
+        judge(f"{TINY}{command} .\n", [reply], seconds=20)
 
 
 def random_commands(source, random, count):
@@ -85,16 +98,15 @@ def random_commands(source, random, count):
 
 
 @pytest.mark.parametrize("name", ["xor-destructors", "xor-subgroup", "powers-basic"])
-def test_random_problems(verdicts, name):
+def test_random_problems(confirm, name):
     for random in randoms(1, name):
-        counts = verdicts(random_commands(theories.SOURCES[name], random, 25))
-        assert counts["ok"] > 15
+        confirm(random_commands(theories.SOURCES[name], random, 25), spare=0.04)
 
 
-def test_random_theories(verdicts):
+def test_random_theories(confirm):
     files = []
     for number, random in enumerate(randoms(15)):
         source = theories.random_source(random, idem=False)  # Maude cannot unify modulo idem
         files.append(random_commands(source, random, 6).replace("fmod T ", f"fmod T{number} "))
 
-    assert verdicts("".join(files))["ok"] > 4 * len(files)
+    confirm("".join(files), spare=0.04)
