@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from cru_plugin.errors import SortError
+from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.spec import ModuleSpec, Portable, decode_all, encode_all
@@ -14,7 +15,7 @@ from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variable
-from cru_plugin.unification.engine import Engine
+from cru_plugin.unification.engine import Engine, Law
 
 Packed = tuple[Portable, list[int]]  # terms as one graph of plain data, and their nodes in it
 
@@ -29,9 +30,19 @@ class TheoryCore:
         self.module = build(spec)
         self.signature = self.module.signature
         self.notation = self.module.notation
-        stated = zip(spec.equations, self.module.equations, strict=True)
-        self.engine = Engine(self.signature, [e for how, e in stated if not how.nonexec])
-        self.refusal = _refusal(self.module)
+        self._engine: Engine | None = None
+
+    def engine(self, context: Context) -> Engine:
+        """The engine, prepared on first use within the query's time."""
+        engine = self._engine
+        if engine is None:
+            stated = zip(self.spec.equations, self.module.equations, strict=True)
+            equations = [equation for how, equation in stated if not how.nonexec]
+            aside = context.with_same_deadline()
+            engine = self._engine = Engine(self.signature, equations, _laws(self.module), aside)
+        if context.cancel is not None or context.seconds is not None:
+            context.poll()
+        return engine
 
     def __reduce__(self) -> tuple[Any, ...]:
         return revive, (self.pickled,)
@@ -86,17 +97,19 @@ class TheoryCore:
         raise SortError(f"{name} does not take ({given}){wanted}; it is declared as {declared}")
 
 
-def _refusal(module: Module) -> str:
-    """Why nothing can be solved in the theory, if it says so itself."""
+def _laws(module: Module) -> list[Law]:
+    """The equations that the theory itself says are not for narrowing."""
+    laws = []
     for how, law in zip(module.spec.equations, module.equations, strict=True):
         if how.metadata == BUILTIN_UNIFY and (how.nonexec or not how.variant):
             sides = [module.notation.format(side, implicit=True) for side in (law.left, law.right)]
-            return (
+            refusal = (
                 f"{how.place}{': ' if how.place else ''}the query cannot be answered: the "
                 f"{how.label or 'built-in'} law `{' = '.join(sides)}` is left to an algorithm of "
                 "Maude-NPA's own, and narrowing needs the finite variant property in its place"
             )
-    return ""
+            laws.append(Law(law, refusal))
+    return laws
 
 
 @lru_cache(maxsize=16)

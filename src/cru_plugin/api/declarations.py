@@ -9,6 +9,7 @@ from cru_plugin.api.term import Term, wrap
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import OperatorSpec, decode
+from cru_plugin.unification.queries import decomposition as decompose
 
 
 class Operator(NamedTuple):
@@ -92,7 +93,7 @@ def equations(core: TheoryCore) -> tuple[Equation, ...]:
 
 @deep
 def decomposition(core: TheoryCore) -> Decomposition:
-    defined, among = core.engine.decomposition(Context())
+    defined, among = decompose(core.engine(Context()), Context())
     ranks = {(declaration.name, declaration.domain, declaration.result) for declaration in defined}
     declared = operators(core)
     constructors = tuple(op for op in declared if op[:3] not in ranks)

@@ -15,8 +15,8 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.term import Term as Inner
-from cru_plugin.unification.engine import STRATEGIES
 from cru_plugin.unification.problem import Problem
+from cru_plugin.unification.strategy import STRATEGIES
 
 TermLike = Term | str
 Terms = Iterable[TermLike] | TermLike

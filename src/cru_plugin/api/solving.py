@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from time import perf_counter
 from typing import Any
@@ -12,24 +13,23 @@ from cru_plugin.api.query import Limits, Query
 from cru_plugin.api.result import Result, Variant
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
 from cru_plugin.api.term import wrap
-from cru_plugin.errors import Incomplete, LimitExceeded, TheoryError
+from cru_plugin.errors import Incomplete, LimitExceeded
 from cru_plugin.runtime.collector import deferring, resume
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 from cru_plugin.terms.term import Term as Inner
+from cru_plugin.unification import queries
 
 
 def solve(query: Query, matching: bool = False) -> Result:
     """The common path, spelt out: most queries take the engine only microseconds."""
     core = query._core
-    if core.refusal:
-        raise TheoryError(core.refusal)
     limits = query._limits
     context = Context(limits._seconds, limits._variants, limits._cancel)
     context.defers = True
     found: list[Pairs] = []
     problem, strategy, most = query._problem, query._strategy, limits._unifiers
-    search = core.engine.solve
+    search = partial(queries.solve, core.engine(context))
     try:
         try:
             minimal = search(problem, strategy, query._minimal, matching, context, found, most)
@@ -54,9 +54,9 @@ def normalize(core: TheoryCore, term: Inner, limits: Limits) -> Inner:
     context.defers = True
     try:
         try:
-            return core.engine.normalize(term, context)
+            return core.engine(context).rewriter.normalize(term, context)
         except RecursionError:
-            return with_room(core.engine.normalize, term, _restarted(context))
+            return with_room(core.engine(context).rewriter.normalize, term, _restarted(context))
     except LimitExceeded as error:
         error.partial = _cut_off(core, [], None, context)
         raise
@@ -68,19 +68,17 @@ def normalize(core: TheoryCore, term: Inner, limits: Limits) -> Inner:
 def variants(
     core: TheoryCore, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits
 ) -> Result[Variant]:
-    if core.refusal:
-        raise TheoryError(core.refusal)
     context = limits._context()
     context.defers = True
     found: list[tuple[Inner, Pairs]] = []
     problem = term, irreducible, avoid
     try:
         try:
-            core.engine.variants(*problem, context, found)
+            queries.variants(core.engine(context), *problem, context, found)
         except RecursionError:
             found.clear()
             context = _restarted(context)
-            with_room(core.engine.variants, *problem, context, found)
+            with_room(queries.variants, core.engine(context), *problem, context, found)
     except LimitExceeded as error:
         error.partial = _cut_off(core, [v[1] for v in found], [v[0] for v in found], context)
         raise
@@ -95,10 +93,10 @@ def variants(
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     """The answers one by one. `Incomplete` ends a search that was cut off."""
     core, bound = query._core, query._limits._unifiers
-    if core.refusal:
-        raise TheoryError(core.refusal)
     search = query._problem, query._strategy, query._minimal, matching
-    stream = _Stream(lambda context: core.engine.answers(*search, context), query._limits)
+    stream = _Stream(
+        lambda context: queries.answers(core.engine(context), *search, context), query._limits
+    )
     try:
         while (answer := stream.next()) is not None:
             if bound is not None and len(stream.found) > bound:
@@ -113,10 +111,12 @@ def each_variant(
     core: TheoryCore, term: Inner, irreducible: list[Inner], limits: Limits
 ) -> Iterator[Variant]:
     """Variants one by one, even where they have no end. A later one may subsume an earlier."""
-    if core.refusal:
-        raise TheoryError(core.refusal)
-    search = core.engine.iter_variants
-    stream = _Stream(lambda context: search(term, irreducible, set(), context), limits)
+    stream = _Stream(
+        lambda context: queries.iter_variants(
+            core.engine(context), term, irreducible, set(), context
+        ),
+        limits,
+    )
     while (found := stream.next()) is not None:
         yield Variant(wrap(core, found[0]), from_pairs(core, found[1]))
 

@@ -1,6 +1,7 @@
 """A unification problem under way, and the rules that solve it without a choice.
 
-Equations are kept in flat lists, two terms to each.
+Here, and in the branches that the solvers for the axioms make, equations are flat lists with two
+terms to each, which saves a tuple for every step. Everywhere else they are pairs.
 """
 
 from __future__ import annotations
@@ -9,10 +10,11 @@ from typing import Final, final
 
 from cru_plugin.axioms.shapes import collapsible, may_fit
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.trace import Bound, Clashed, Decomposed
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, Resolver
 from cru_plugin.terms.symbols import FREE, MULTISET, SEQUENCE, VARIABLE_SYMBOL
-from cru_plugin.terms.term import FRESH_MASK, SMALL, Term, equal, variables
+from cru_plugin.terms.term import FRESH_MASK, SMALL, Pair, Term, equal, sides_of, variables
 
 _MANY: Final = 48  # past this many steps or bindings, bookkeeping pays for itself
 
@@ -66,8 +68,12 @@ class Store:
                 start = value
         return term
 
+    def add(self, equations: list[Pair]) -> bool:
+        """False if there is no solution. The last equation is taken first."""
+        return self.solve(sides_of(equations))
+
     def solve(self, todo: list[Term]) -> bool:
-        """Add the equations, which it uses up. False if there is no solution."""
+        """`add`, for a flat list, which it uses up."""
         context = self.context
         first_waiting = len(self.waiting)
         seen: set[tuple[int, int]] | None = None
@@ -98,8 +104,8 @@ class Store:
                     if (id(left), id(right)) in seen:
                         continue
                     seen.add((id(left), id(right)))
-                if context.steps is not None:
-                    context.note("decompose", [left, right])
+                if context.trace is not None:
+                    context.trace.add(Decomposed(left, right))
                 for i in range(len(left.args) - 1, -1, -1):
                     todo.append(left.args[i])
                     todo.append(right.args[i])
@@ -109,9 +115,10 @@ class Store:
                 if solvable:
                     self._postpone(left, right, first_waiting)
             if not solvable:
-                if context.steps is not None:
-                    sides = [left, right]
-                    context.note("clash", sides + self.resolver().resolve_all(sides))
+                if context.trace is not None:
+                    resolver = self.resolver()
+                    values = resolver.resolve(left), resolver.resolve(right)
+                    context.trace.add(Clashed((left, right), values))
                 return False
         context.tick(steps)
         return True
@@ -160,8 +167,8 @@ class Store:
         self.mask |= variable.mask
         if self.mentioned is not None and term.mask:
             self.mentioned.update(variables([term]))
-        if self.context.steps is not None:
-            self.context.note("bind", [variable, term])
+        if self.context.trace is not None:
+            self.context.trace.add(Bound(variable, term))
 
     def occurs(self, variable: Term, term: Term) -> bool:
         """Whether the unbound variable is in the term's value."""

@@ -12,8 +12,9 @@ from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
 from cru_plugin.indexing.subsumption import most_general
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.trace import AxiomChoice, Branch, SortChoice
 from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL
-from cru_plugin.terms.term import Term, equal, subterms, variables
+from cru_plugin.terms.term import Pair, Term, equal, pairs_of, subterms, variables
 
 _SORTINGS_COMPARED: Final = 200
 _EQUATIONS_JOINED: Final = 8  # how far down the waiting equations to look for a system
@@ -33,8 +34,8 @@ class _Choice:
             equations = self.upcoming
             self.upcoming = next(self.branches, None)
             store = self.store if self.upcoming is None else self.store.copy()
-            if store.context.steps is not None:
-                store.context.note("last try" if self.upcoming is None else "try", list(equations))
+            if store.context.trace is not None:
+                store.context.trace.add(Branch(pairs_of(equations), self.upcoming is None))
             if store.solve(equations):
                 return store
         return None
@@ -77,8 +78,8 @@ class Solutions:
                 return store
             elif self._sorting:
                 term, sort = store.goals.pop()
-                if store.context.steps is not None:
-                    store.context.note("sorts", [store.resolver().resolve(term)])
+                if store.context.trace is not None:
+                    store.context.trace.add(SortChoice(store.resolver().resolve(term)))
                 branches = sort_branches(store.resolver().resolve(term), sort, store.context)
                 self._choices.append(_Choice(store, iter(branches)))
             else:
@@ -104,10 +105,10 @@ class Solutions:
         self._sorted = found[::-1]
 
 
-def unify(equations: list[Term], context: Context) -> Iterator[Store]:
+def unify(equations: list[Pair], context: Context) -> Iterator[Store]:
     """A complete set of unifiers, unless it clears `context.complete`."""
     store = Store(context)
-    if store.solve(equations):
+    if store.add(equations):
         search = Solutions(store)
         while (solved := search.next()) is not None:
             yield solved
@@ -119,8 +120,8 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
     right = resolver.resolve(waiting.pop())
     left = resolver.resolve(waiting.pop())
     context = store.context
-    if context.steps is not None:
-        context.note("axioms", [left, right])
+    if context.trace is not None:
+        context.trace.add(AxiomChoice(left, right))
     if equal(left, right):
         return iter([[]])
     operator = word_operator(left, right)

@@ -27,7 +27,7 @@ _SHOWN = 4
 def check_finite_variants(subject: Subject, lacking: str, context: Context) -> Outcome:
     """`lacking` is "confluence" if that is not proved."""
     subject = Subject(subject.spec)  # a signature for the engine, whose evaluators narrow faster
-    templates = Engine(subject.signature, subject.equations).machinery(context).templates
+    templates = Engine(subject.signature, subject.equations, [], context).operator_variants
     lines: list[Line] = []
     for symbol in subject.signature.symbols:
         for domain in _domains(subject, templates, symbol):
@@ -75,7 +75,7 @@ def _count(
                 if pumped := pump(templates.rewriter, symbol, args, share(context)):
                     bound = f"each taking more steps than the last, for all {ROUNDS} rounds tried"
                     return _growing(subject, symbol, pumped, bound)
-            # OperatorVariants are faster, but give no chain.
+            # The table is faster, but gives no chain.
             if known := templates.of(symbol, args, context):
                 return len(known)
             bounds = NarrowingBounds(bounds.layers, _VARIANTS, UNBOUNDED.work)

@@ -58,7 +58,7 @@ def instances(left: Term, right: Term, terms: list[Term], context: Context) -> I
     """The terms under each unifier of `left` and `right`."""
     context.tick(1 + (left.depth >> 2))
     if left.sort.kind is right.sort.kind and not clash(left, right):
-        for store in unify([left, right], context):
+        for store in unify([(left, right)], context):
             yield store.resolver().resolve_all(terms)
 
 

@@ -21,7 +21,7 @@ from cru_plugin.api.composing import builtin_names
 from cru_plugin.cli import console
 from cru_plugin.interchange.registry import NativeModel
 from cru_plugin.runtime.depth import deep
-from cru_plugin.unification.engine import STRATEGIES
+from cru_plugin.unification.strategy import STRATEGIES
 
 
 def add_theory(parser: ArgumentParser) -> None:

@@ -10,16 +10,17 @@ from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
 from cru_plugin.api.substitution import Pairs
 from cru_plugin.api.term import Term
-from cru_plugin.errors import LimitExceeded, OptionError, TheoryError
+from cru_plugin.errors import LimitExceeded, OptionError
 from cru_plugin.explain import drawing
 from cru_plugin.explain.spelling import Spelling, printable
 from cru_plugin.explain.steps import Step, Story
 from cru_plugin.explain.trees import Growth, Node, Tree
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.context import Step as Note
 from cru_plugin.runtime.depth import with_room
+from cru_plugin.runtime.trace import Trace
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
+from cru_plugin.unification import queries
 
 _LISTED: Final = 10  # unifiers, or clashes, in the verdict
 _STEPS_DRAWN: Final = 40
@@ -41,20 +42,18 @@ class Explanation:
         for name, bound in (("max_steps", max_steps), ("max_nodes", max_nodes)):
             if not isinstance(bound, int) or bound < 1:
                 raise OptionError(f"{name} must be a whole number, 1 or more, not {bound!r}")
-        if query._core.refusal:
-            raise TheoryError(query._core.refusal)
         self._query = query
         with_room(self._work_out, max_steps, max_nodes, show)
 
     def _work_out(self, max_steps: int, max_nodes: int, show: Callable[[Term], str]) -> None:
         query, problem = self._query, self._query._problem
-        notes: list[Note] = []
-        self.result, self.stopped = _solve(query, notes)
+        trace = Trace()
+        self.result, self.stopped = _solve(query, trace)
         taken = problem.avoid | set(query._core.signature.named)
         spelling = Spelling(query._core, taken, show)
-        story = Story(problem, notes, spelling, max_steps, self.stopped is not None)
+        story = Story(problem, trace.events, spelling, max_steps, self.stopped is not None)
         self.steps = tuple(story.steps)
-        self._problem = spelling.equations(problem.sides)
+        self._problem = spelling.equations(problem.pairs)
         self._verdict = self._conclude(story, spelling)
         self.trees = tuple(
             self._tree(side, story, spelling, max_nodes) for pair in story.pairs for side in pair
@@ -133,16 +132,23 @@ class Explanation:
         return account + drawing.html(drawing.dot(self._roots()), self._forest())
 
 
-def _solve(query: Query, notes: list[Note]) -> tuple[Result, LimitExceeded | None]:
+def _solve(query: Query, trace: Trace) -> tuple[Result, LimitExceeded | None]:
     """A search that reaches a limit is explained as far as it went."""
     core, limits = query._core, query.limits
     context = limits._context()
-    context.steps = notes
+    context.trace = trace
     found: list[Pairs] = []
     minimal, stopped = False, None
     try:
-        minimal = core.engine.solve(
-            query._problem, query.strategy, query.minimal, False, context, found, limits.unifiers
+        minimal = queries.solve(
+            core.engine(context),
+            query._problem,
+            query.strategy,
+            query.minimal,
+            False,
+            context,
+            found,
+            limits.unifiers,
         )
     except LimitExceeded as error:
         stopped = error

@@ -48,8 +48,7 @@ class Spelling:
             return printable(f"{term.name}(… {term.size:,} symbols)")
         return printable(self._show(self.public(term)))
 
-    def equations(self, sides: list[Inner]) -> str:
-        pairs = zip(sides[::2], sides[1::2], strict=True)
+    def equations(self, pairs: Iterable[tuple[Inner, Inner]]) -> str:
         return " /\\ ".join(f"{self.text(left)} =? {self.text(right)}" for left, right in pairs)
 
     def bindings(self, pairs: Iterable[tuple[Inner, Inner]]) -> str:

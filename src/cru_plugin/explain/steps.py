@@ -6,21 +6,14 @@ from typing import Final, NamedTuple
 
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.explain.spelling import Spelling
-from cru_plugin.runtime.context import MAX_STEPS, Context
-from cru_plugin.runtime.context import Step as Note
+from cru_plugin.runtime import trace
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import FREE
+from cru_plugin.terms.term import Pair, variables
 from cru_plugin.terms.term import Term as Inner
-from cru_plugin.terms.term import variables
 from cru_plugin.unification.problem import Problem
 
-_CHOICES: Final = ("axioms", "sorts")
-_TRIES: Final = ("try", "last try")
-_OPENINGS: Final = ("narrow", "group", "rewrite")  # their terms: a value, a term, the hole
-_DROPS: Final = {
-    "redundant": "it is an instance of an earlier unifier",
-    "not distinct": "it makes a pair equal that must stay distinct",
-    "covered": "an earlier case covers this one",
-}
+_CHOICES: Final = (trace.AxiomChoice, trace.SortChoice)
 
 
 class Step(NamedTuple):
@@ -47,7 +40,12 @@ class Story:
     """
 
     def __init__(
-        self, problem: Problem, notes: list[Note], spelling: Spelling, max_steps: int, stopped: bool
+        self,
+        problem: Problem,
+        events: list[trace.Event],
+        spelling: Spelling,
+        max_steps: int,
+        stopped: bool,
     ) -> None:
         self.steps: list[Step] = []
         self.clashes: list[Clash] = []
@@ -60,25 +58,25 @@ class Story:
         self._left_out = 0
         self._indent = 0
         self._opened: set[str] = set()
-        self._holes: dict[int, list[Inner]] = {}  # those of the node in hand at each depth
+        self._holes: dict[int, list[Pair]] = {}  # those of the node in hand at each depth
         self._cases: dict[int, int] = {}  # the indent of the cases at each depth of the search
         self._choices: list[int] = []  # the indent of each choice that has branches left
-        self._last: list[Note] = []  # the notes on the hole, or the sums, tackled last
+        self._last: list[trace.HoleOpened] = []  # the hole, or a solver's holes, tackled last
 
-        cut = len(notes) >= MAX_STEPS
-        told = _without_narrowing(notes)
-        if (cut or stopped) and told and told[-1].rule in _CHOICES:
+        cut = len(events) >= trace.MAX_EVENTS
+        told = _without_narrowing(events)
+        if (cut or stopped) and told and isinstance(told[-1], _CHOICES):
             told.pop()  # with no branch after it, it would read as a failure
-        rules = ["", *(note.rule for note in told), ""]
-        for at, note in enumerate(told):
-            self._tell(note, rules[at], rules[at + 2])
+        around = [None, *told, None]
+        for at, event in enumerate(told):
+            self._tell(event, around[at], around[at + 2])
         if not (cut or stopped):  # or else the search might yet have opened them
             self.unexplored = [key for key in spelling.holes if key not in self._opened]
         if cut or self._left_out:
             count = "many" if cut else f"{self._left_out:,}"
             self.steps.append(Step("cut", f"… {count} more", 0))
 
-    def _add(self, rule: str, template: str, *parts: Inner | list[Inner]) -> None:
+    def _add(self, rule: str, template: str, *parts: Inner | list[Pair]) -> None:
         """Terms are spelt only for the steps that are shown. A list holds equations."""
         if len(self.steps) >= self._max_steps:
             self._left_out += 1
@@ -87,117 +85,126 @@ class Story:
         texts = [spelling.equations(p) if isinstance(p, list) else spelling.text(p) for p in parts]
         self.steps.append(Step(rule, template.format(*texts), self._indent))
 
-    def _tell(self, note: Note, before: str, after: str) -> None:
-        rule, terms = note.rule, note.terms
-        if rule == "holes":
-            self._holes[note.depth] = terms
-        elif rule == "case":
-            self._case(note)
-        elif rule in _OPENINGS:
-            self._open(note, before)
-        elif rule in _CHOICES:
-            self._choose(note, after)
-        elif rule in _TRIES:
-            self._try(note, before)
-        elif rule == "clash":
-            self._clash(*_innermost(terms))
-        elif rule == "no case":
-            self._dead_end()
-        elif rule == "variants":
-            self._opened.update(hole.key for hole in self._holes[note.depth][::2])
-            self._add("narrow", "{}, by all their variants", terms)
-        elif rule == "variant":
-            self._indent = self._cases.get(note.depth, -1) + 1
-            self._add("variant", "{}", terms)
-            self._indent += 1
-        elif rule == "unifier":
-            self._unifier(terms)
-        elif rule == "reducible":
-            self._reducible(terms)
-        elif rule == "bind":
-            self._add(rule, "{} ↦ {}", *terms)
-        elif rule in _DROPS:
-            self._add("drop", _DROPS[rule])
-        else:
-            self._add(rule, "{}", terms)
+    def _tell(
+        self, event: trace.Event, before: trace.Event | None, after: trace.Event | None
+    ) -> None:
+        match event:
+            case trace.NodeEntered():
+                self._case(event)
+            case trace.HoleOpened():
+                self._open(event, before)
+            case trace.AxiomChoice() | trace.SortChoice():
+                self._choose(event, after)
+            case trace.Branch():
+                self._try(event, before)
+            case trace.Clashed():
+                self._clash(*_innermost(event))
+            case trace.DeadEnd():
+                self._dead_end()
+            case trace.HolesHandedOver():
+                self._opened.update(hole.key for hole, _ in self._holes[event.depth])
+                self._add("narrow", "{}, by all their variants", event.equations)
+            case trace.VariantFound():
+                self._indent = self._cases.get(event.depth, -1) + 1
+                self._add("variant", "{}", event.equations)
+                self._indent += 1
+            case trace.UnifierFound():
+                self._unifier(event.images)
+            case trace.Reducible():
+                self._reducible(event.terms)
+            case trace.Bound():
+                self._add("bind", "{} ↦ {}", event.variable, event.value)
+            case trace.Decomposed():
+                self._add("decompose", "{}", [(event.left, event.right)])
+            case trace.Redundant():
+                self._add("drop", "it is an instance of an earlier unifier")
+            case trace.NotDistinct():
+                self._add("drop", "it makes a pair equal that must stay distinct")
+            case trace.Covered():
+                self._add("drop", "an earlier case covers this one")
 
-    def _case(self, note: Note) -> None:
-        # The solver takes equations from the end.
-        pairs = list(zip(note.terms[::2], note.terms[1::2], strict=True))[::-1]
-        fresh = self._new_holes(note.depth)
-        if not note.depth:
+    def _case(self, node: trace.NodeEntered) -> None:
+        pairs = node.equations[::-1]  # the solver takes equations from the end
+        self._holes[node.depth] = node.holes
+        fresh = self._new_holes(node.holes)
+        if not node.depth:
             self._start(pairs)
-        elif self._last and self._last[-1].rule == "rewrite":
+        elif self._last and isinstance(self._last[-1], trace.HoleRewritten):
             self._last = []
         else:
-            self._indent = self._cases.setdefault(note.depth, self._indent)
-            sides = [side for pair in pairs for side in pair]
-            self._add("case", "{}" if sides else "a variable holds no sum of one group", sides)
+            self._indent = self._cases.setdefault(node.depth, self._indent)
+            self._add("case", "{}" if pairs else "a variable holds no sum of one group", pairs)
             self._indent += 1
-        for depth in [depth for depth in self._cases if depth > note.depth]:
+        for depth in [depth for depth in self._cases if depth > node.depth]:
             del self._cases[depth]
         for hole, term in fresh:
             self._add("hole", "{} = {}", hole, term)
 
-    def _new_holes(self, depth: int) -> list[tuple[Inner, Inner]]:
-        terms, known = self._holes[depth], self._spelling.holes
-        pairs = zip(terms[::2], terms[1::2], strict=True)
+    def _new_holes(self, holes: list[Pair]) -> list[Pair]:
+        known = self._spelling.holes
         # A power's sum may have the unit as its value: an equation, rather than a hole to name.
-        fresh = [(h, t) for h, t in pairs if h.is_variable and h.key not in known]
+        fresh = [(h, t) for h, t in holes if h.is_variable and h.key not in known]
         for hole, term in fresh:
             known[hole.key] = term
             self._spelling.named(hole)
         return fresh
 
-    def _start(self, purified: list[tuple[Inner, Inner]]) -> None:
+    def _start(self, purified: list[Pair]) -> None:
         rest = iter(purified)
         self.pairs = [pair if pair[0] == pair[1] else next(rest) for pair in self._problem.pairs]
         for left, right in self._problem.pairs:
             if left == right:
-                self._add("delete", "{}: the sides are equal", [left, right])
+                self._add("delete", "{}: the sides are equal", [(left, right)])
 
-    def _open(self, note: Note, before: str) -> None:
-        value, term, hole = note.terms
-        self._opened.add(hole.key)
-        self._cases.pop(note.depth + 1, None)
-        self._last = [*self._last, note] if note.rule == before == "group" else [note]
-        if note.rule == "group":
-            self.grouped.add(hole.key)
-            self._add("group solve", "{}", [term, value])
-        elif note.rule == "narrow":
-            self._add("narrow", "{}", [term, value])
+    def _open(self, hole: trace.HoleOpened, before: trace.Event | None) -> None:
+        term, value = hole.term, hole.value
+        self._opened.add(hole.variable.key)
+        self._cases.pop(hole.depth + 1, None)
+        together = isinstance(hole, trace.HoleSolved) and isinstance(before, trace.HoleSolved)
+        self._last = [*self._last, hole] if together else [hole]
+        if isinstance(hole, trace.HoleSolved):
+            self.grouped.add(hole.variable.key)
+            self._add("group solve", "{}", [(term, value)])
+        elif isinstance(hole, trace.HoleNarrowed):
+            self._add("narrow", "{}", [(term, value)])
         elif value == term:
             self._add("open", "{}, whose root no equation can change", term)
         else:
             self._add("rewrite", "{} → {}", term, value)
 
-    def _choose(self, note: Note, after: str) -> None:
-        if after in _TRIES:
+    def _choose(
+        self, choice: trace.AxiomChoice | trace.SortChoice, after: trace.Event | None
+    ) -> None:
+        has_branches = isinstance(after, trace.Branch)
+        if has_branches:
             self._choices.append(self._indent)
-            self._add(note.rule, "{}", note.terms if note.rule == "axioms" else note.terms[0])
-        elif note.rule == "axioms":
-            self._clash(note.terms[0], note.terms[1], "no solution found modulo the axioms")
+        if isinstance(choice, trace.SortChoice):
+            if has_branches:
+                self._add("sorts", "{}", choice.term)
+            else:
+                self._add("drop", "no instance of {} has the sort that is needed", choice.term)
+        elif has_branches:
+            self._add("axioms", "{}", [(choice.left, choice.right)])
         else:
-            self._add("drop", "no instance of {} has the sort that is needed", note.terms[0])
+            self._clash(choice.left, choice.right, "no solution found modulo the axioms")
 
-    def _try(self, note: Note, before: str) -> None:
-        last = note.rule == "last try"
-        self._indent = self._choices.pop() if last else self._choices[-1]
-        if not (last and before in _CHOICES):
-            self._add("case", "{}", note.terms)
+    def _try(self, branch: trace.Branch, before: trace.Event | None) -> None:
+        self._indent = self._choices.pop() if branch.is_last else self._choices[-1]
+        if not (branch.is_last and isinstance(before, _CHOICES)):
+            self._add("case", "{}", branch.equations)
             self._indent += 1
 
     def _dead_end(self) -> None:
-        for note in self._last:
-            value, term, _ = note.terms
-            reason = "no variant fits" if note.rule == "narrow" else "no solution in the group"
+        for hole in self._last:
+            narrowed = isinstance(hole, trace.HoleNarrowed)
+            reason = "no variant fits" if narrowed else "no solution in the group"
             if len(self._last) > 1:
                 reason += ", together with the other sums"
-            self._clash(term, value, reason)
+            self._clash(hole.term, hole.value, reason)
 
     def _clash(self, left: Inner, right: Inner, reason: str) -> None:
         self.clashes.append(Clash(left, right, reason))
-        self._add("clash", "{}: " + reason, [left, right])
+        self._add("clash", "{}: " + reason, [(left, right)])
 
     def _unifier(self, images: list[Inner]) -> None:
         pairs = zip(self._problem.variables, images, strict=True)
@@ -207,25 +214,25 @@ class Story:
 
     def _reducible(self, terms: list[Inner]) -> None:
         context = Context()
-        rewriter = self._spelling.core.engine.machinery(context).rewriter
-        blocking_hole = next(term for term in terms if rewriter.is_reducible(term, context))
-        self._add("drop", "{} must be in normal form", blocking_hole)
+        rewriter = self._spelling.core.engine(context).rewriter
+        reducible = next(term for term in terms if rewriter.is_reducible(term, context))
+        self._add("drop", "{} must be in normal form", reducible)
 
 
-def _without_narrowing(notes: list[Note]) -> list[Note]:
+def _without_narrowing(events: list[trace.Event]) -> list[trace.Event]:
     """Leave out the unifications with left sides by which plain narrowing finds its variants."""
     told, narrowing = [], False
-    for note in notes:
-        if note.rule in ("narrowing", "variant", "holes"):
-            narrowing = note.rule == "narrowing"
+    for event in events:
+        if isinstance(event, trace.NarrowingResumed | trace.VariantFound | trace.NodeEntered):
+            narrowing = isinstance(event, trace.NarrowingResumed)
         if not narrowing:
-            told.append(note)
+            told.append(event)
     return told
 
 
-def _innermost(terms: list[Inner]) -> tuple[Inner, Inner, str]:
-    """The subterms at fault, given two sides and then their values under the bindings."""
-    left, right, left_value, right_value = terms
+def _innermost(event: trace.Clashed) -> tuple[Inner, Inner, str]:
+    """The subterms at fault, and why."""
+    (left, right), (left_value, right_value) = event.sides, event.values
     for one, other in ((left, right_value), (right, left_value)):
         if one.is_variable:
             cycle = not other.is_variable and one.key in variables([other])

@@ -84,7 +84,7 @@ class Growth:
         self._taken = taken
         self._max_nodes = max_nodes
         self._context = context
-        self._rewriter = spelling.core.engine.machinery(Context()).rewriter
+        self._rewriter = spelling.core.engine(Context()).rewriter
         self._children: dict[Variant | None, list[Variant]] = {}
         self._hidden: set[Variant] = set()
         self._unfinished: set[Variant] = set()

@@ -15,7 +15,7 @@ from cru_plugin.runtime import clock
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute, substitute_all
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term, make, subterms, variables
+from cru_plugin.terms.term import Pair, Term, make, subterms, variables
 
 _BOUNDS: Final = NarrowingBounds(layers=60, variants=1_000, work=1_500_000)
 
@@ -42,7 +42,7 @@ def narrow(
 
 
 def _is_endless(templates: OperatorVariants, term: Term, context: Context) -> bool:
-    if term.strongly_irreducible or not term.symbol.defined:
+    if not templates.rewriter.may_rewrite(term):
         return False
     args = list(term.args) if len(term.args) == term.symbol.arity else [term, term]
     return not templates.of(term.symbol, args, context)
@@ -180,10 +180,10 @@ class Composition:
         for template in templates:
             if not template.admits(args):
                 continue
-            equations: list[Term] = []
+            equations: list[Pair] = []
             result = template.apply(args, equations, context)
             store = Store(context)
-            if not store.solve(equations):
+            if not store.add(equations):
                 continue
             solutions = Solutions(store)
             while (solved := solutions.next()) is not None:

@@ -96,8 +96,9 @@ class Narrowing:
 
     def _narrow(self, node: Variant) -> None:
         children: list[Variant] = []
-        for term in subterms([term for term in node.terms if not term.strongly_irreducible]):
-            if term.strongly_irreducible or not term.symbol.defined:
+        bit = self.rewriter.bit
+        for term in subterms([t for t in node.terms if not t.strongly_irreducible_in & bit]):
+            if not self.rewriter.may_rewrite(term):
                 continue
             for rule in self.rewriter.rules[term.symbol.index]:
                 if (term.sort.is_kind or not rule.errors_only) and not clash(rule.left, term):
@@ -112,7 +113,7 @@ class Narrowing:
     def _step(self, node: Variant, left: Term, term: Term, children: list[Variant]) -> None:
         context = self.context
         rewriter = self.rewriter
-        for store in unify([left, term], context):
+        for store in unify([(left, term)], context):
             resolver = store.resolver()
             images = resolver.resolve_all(node.images)
             if rewriter.any_reducible(images, context):
@@ -136,7 +137,8 @@ class Narrowing:
             self.context.count_variants(1)
 
     def _endless(self) -> VariantsDiverge:
-        names = sorted({t.symbol.name for t in subterms(self.nodes[-1].terms) if t.symbol.defined})
+        symbols = [term.symbol for term in subterms(self.nodes[-1].terms)]
+        names = sorted({symbol.name for symbol in symbols if self.rewriter.defines(symbol)})
         suspects = f" (look at the equations for {', '.join(names)})" if names else ""
         return VariantsDiverge(
             f"narrowing had not ended after {len(self.nodes):,} variants in {self.layers} layers: "

@@ -11,7 +11,7 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
-from cru_plugin.terms.term import Term, make, variables
+from cru_plugin.terms.term import Pair, Term, make, variables
 
 _BOUNDS: Final = NarrowingBounds(layers=12, variants=1_000, work=1_500_000)
 
@@ -34,7 +34,7 @@ class OperatorVariant:
                 return False
         return True
 
-    def apply(self, args: list[Term], equations: list[Term], context: Context) -> Term:
+    def apply(self, args: list[Term], equations: list[Pair], context: Context) -> Term:
         """The result, given that the arguments take the shapes that it adds to `equations`."""
         renaming: Bindings = {}
         shaped: list[int] = []
@@ -52,8 +52,7 @@ class OperatorVariant:
             if variable.key not in renaming:
                 renaming[variable.key] = context.fresh(variable.sort)
         for i in shaped:
-            equations.append(substitute(self.args[i], renaming))
-            equations.append(args[i])
+            equations.append((substitute(self.args[i], renaming), args[i]))
         return substitute(self.result, renaming)
 
 

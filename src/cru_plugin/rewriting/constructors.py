@@ -18,7 +18,7 @@ def defined_declarations(rewriter: Rewriter, context: Context) -> set[Declaratio
         for symbol, declarations in rewriter.signature.declarations.items()
         for declaration in declarations
         if rewritten_application(rewriter, symbol, declaration, context) is not None
-        or (symbol.defined and not context.complete)
+        or (rewriter.defines(symbol) and not context.complete)
     }
 
 
@@ -44,7 +44,7 @@ def rewritten_application(
     for rule in rewriter.rules[symbol.index]:
         renaming = {v.key: context.fresh(v.sort) for v in rule.variables}
         left, right = substitute_all([rule.left, rule.right], renaming)
-        for store in unify([left, term], context):
+        for store in unify([(left, term)], context):
             resolver = store.resolver()
             if not rewriter.any_reducible(resolver.resolve_all(args), context):
                 return resolver.resolve_all([term, right])

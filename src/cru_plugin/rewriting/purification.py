@@ -15,17 +15,15 @@ class Hole:
     """The constraint that `value` is the normal form of `term`.
 
     The value and the term's arguments are pure: they stand for normal forms as they are. In a
-    hole with an evaluator, that holds of what lies below all the evaluator's operators.
+    `nested` hole, that holds of what lies below the whole expression of the root's evaluator.
     """
 
-    __slots__ = ("evaluator", "generation", "term", "value")
+    __slots__ = ("generation", "nested", "term", "value")
 
-    def __init__(
-        self, value: Term, term: Term, evaluator: Evaluator | None = None, generation: int = 0
-    ) -> None:
+    def __init__(self, value: Term, term: Term, nested: bool = False, generation: int = 0) -> None:
         self.value = value
         self.term = term
-        self.evaluator = evaluator
+        self.nested = nested
         self.generation = generation  # how many rewrites of earlier holes led to this one
 
 
@@ -33,90 +31,97 @@ class Hole:
 class Purifier:
     """Replaces each hole with a fresh variable, and collects the holes, the innermost first."""
 
-    __slots__ = ("context", "generation", "holes", "known", "rewriter", "whole_sums")
+    __slots__ = ("bit", "context", "generation", "holes", "known", "nesting", "rewriter")
 
-    def __init__(self, rewriter: Rewriter, context: Context, whole_sums: bool) -> None:
+    def __init__(self, rewriter: Rewriter, context: Context, nesting: bool) -> None:
         self.rewriter = rewriter
         self.context = context
-        self.whole_sums = whole_sums  # whether `-(X + Y) + Z` is one hole, for a group's solver
+        self.bit = rewriter.bit
+        self.nesting = nesting  # whether to make nested holes, for the direct solvers
         self.generation = 0
         self.holes: list[Hole] = []
         self.known: dict[Term, Term] = {}
 
     def assume_irreducible(self, term: Term, fragile: list[Term]) -> None:
         """Take the term for pure; list the subterms that an instance could yet make reducible."""
-        if term.strongly_irreducible or term in self.known:
+        if term.strongly_irreducible_in & self.bit or term in self.known:
             return
-        inert = True
+        lasting = True
         for arg in term.args:
-            if not arg.strongly_irreducible:
+            if not arg.strongly_irreducible_in & self.bit:
                 self.assume_irreducible(arg, fragile)
-                inert = inert and arg.strongly_irreducible
+                lasting = lasting and arg.strongly_irreducible_in & self.bit != 0
         if not self.rewriter.is_rigid(term):
             self.known[term] = term
             fragile.append(term)
-        elif inert:
-            term.strongly_irreducible = term.normal = True
+        elif lasting:
+            self.rewriter.mark_strongly_irreducible(term)
         elif term.size > SMALL:
             self.known[term] = term
 
     def purify(self, term: Term) -> Term:
-        if term.strongly_irreducible:
+        if term.strongly_irreducible_in & self.bit:
             return term
         if not term.mask:
             return self.rewriter.normalize(term, self.context)
         symbol = term.symbol
-        remember = symbol.defined or term.size > SMALL
+        remember = symbol.defined_in & self.bit != 0 or term.size > SMALL
         if remember:
             known = self.known.get(term)
             if known is not None:
                 return known
         evaluator = self._evaluator_of(term)
         if evaluator is not None:
-            result = self._open(self._purify_atoms(term, evaluator), evaluator)
+            result = self._purify_atoms(term, evaluator)
+            if self._evaluator_of(result) is evaluator:  # or else it has collapsed to an atom
+                result = self._open(result, True)
         else:
             args: list[Term] | None = None
             for i in range(len(term.args)):
                 arg = term.args[i]
-                pure = arg if arg.strongly_irreducible else self.purify(arg)
+                pure = arg if arg.strongly_irreducible_in & self.bit else self.purify(arg)
                 if pure is not arg:
                     if args is None:
                         args = list(term.args)
                     args[i] = pure
             result = term if args is None else make(symbol, args)
-            if result.symbol is symbol and not result.strongly_irreducible:
+            if result.symbol is symbol and not result.strongly_irreducible_in & self.bit:
                 result = self._close(result)
         if remember:
             self.known[term] = result
         return result
 
     def _evaluator_of(self, term: Term) -> Evaluator | None:
-        if not self.whole_sums or not term.symbol.defined:
+        if not self.nesting or not term.symbol.defined_in & self.bit:
             return None
         evaluator = self.rewriter.evaluators[term.symbol.index]
-        return evaluator if evaluator is not None and evaluator.covers(term) else None
+        return (
+            evaluator
+            if evaluator is not None and evaluator.nests and evaluator.covers(term)
+            else None
+        )
 
     def _close(self, term: Term) -> Term:
         if not self.rewriter.is_rigid(term):
-            return self._open(term, None)
+            return self._open(term, False)
         for arg in term.args:
-            if not arg.strongly_irreducible:
+            if not arg.strongly_irreducible_in & self.bit:
                 return term
-        term.strongly_irreducible = term.normal = True
+        self.rewriter.mark_strongly_irreducible(term)
         return term
 
-    def _open(self, term: Term, evaluator: Evaluator | None) -> Term:
+    def _open(self, term: Term, nested: bool) -> Term:
         value = self.context.fresh(self.rewriter.normal_sort(term))
-        self.holes.append(Hole(value, term, evaluator, self.generation))
+        self.holes.append(Hole(value, term, nested, self.generation))
         return value
 
     def _purify_atoms(self, term: Term, evaluator: Evaluator) -> Term:
         self.context.tick()
         args: list[Term] = []
         for arg in term.args:
-            if arg.strongly_irreducible:
+            if arg.strongly_irreducible_in & self.bit:
                 args.append(arg)
-            elif self._evaluator_of(arg) is evaluator:
+            elif evaluator.continues(term, arg):
                 args.append(self._purify_atoms(arg, evaluator))
             else:
                 args.append(self.purify(arg))

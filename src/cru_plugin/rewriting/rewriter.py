@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.errors import LimitExceeded
@@ -22,20 +24,28 @@ _UNCHANGED: Final = (
 )
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Evaluator:
     """Does the work of all the rules on some operators at once."""
 
+    def __init__(self) -> None:
+        self.nests = False  # whether a whole expression, such as `-(X + Y) + Z`, is one hole
+
     def covers(self, term: Term) -> bool:
-        """Whether it takes this term, whose root is one of its operators."""
+        """Whether it takes this term, whose root is one of its operators, and all its instances."""
         raise NotImplementedError
 
-    def is_normal(self, term: Term) -> bool:
-        """Whether a term with normal arguments is in normal form."""
+    def normal_form(self, term: Term, context: Context) -> Term:
+        """Of a term that it covers, with normal arguments: the same object if that is normal."""
         raise NotImplementedError
 
-    def evaluate(self, term: Term) -> Term:
-        """The normal form of a term with normal arguments."""
-        raise NotImplementedError
+    def is_reducible(self, term: Term, context: Context) -> bool:
+        """Whether `normal_form` changes the term. There may be a quicker way to tell."""
+        return self.normal_form(term, context) is not term
+
+    def continues(self, term: Term, arg: Term) -> bool:
+        """If it nests: whether the argument belongs to the same expression as the term."""
+        return False
 
 
 @final
@@ -44,18 +54,20 @@ class Rewriter:
 
     def __init__(self, signature: Signature, equations: list[Equation], context: Context) -> None:
         self.signature = signature
+        self.bit = signature.bit(equations)  # in `Term.normal_in` and the like
         self.rules: list[list[OrientedEquation]] = [[] for _ in signature.symbols]
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):
                 self.rules[symbol.index].append(rule)
         for symbol in signature.symbols:
-            symbol.defined = bool(self.rules[symbol.index])
+            if not self.rules[symbol.index]:
+                symbol.defined_in &= ~self.bit
         self._raising = self._find_raising(context)
 
     def _find_raising(self, context: Context) -> set[Symbol]:
         """The operators whose terms may leave their sorts. In a sound theory there are none."""
-        defined = [symbol for symbol in self.signature.symbols if symbol.defined]
+        defined = [symbol for symbol in self.signature.symbols if self.defines(symbol)]
         found = {
             s
             for s in defined
@@ -70,12 +82,29 @@ class Rewriter:
                     found.add(symbol)
         return found
 
+    def defines(self, symbol: Symbol) -> bool:
+        """Whether some rule rewrites at this root."""
+        return symbol.index >= 0 and len(self.rules[symbol.index]) > 0
+
+    def may_rewrite(self, term: Term) -> bool:
+        """False if it is known that no rule applies at the root of an instance by normal forms."""
+        return term.symbol.defined_in & ~term.strongly_irreducible_in & self.bit != 0
+
+    def mark_normal(self, term: Term) -> None:
+        term.normal_in |= self.bit
+        if not term.mask:
+            term.strongly_irreducible_in |= self.bit
+
+    def mark_strongly_irreducible(self, term: Term) -> None:
+        term.normal_in |= self.bit
+        term.strongly_irreducible_in |= self.bit
+
     def normal_sort(self, term: Term) -> Sort:
         """A sort that holds the normal form of each instance whose arguments are normal."""
         return term.sort.kind if self._raising and term.symbol in self._raising else term.sort
 
     def normalize(self, term: Term, context: Context) -> Term:
-        if term.normal:
+        if term.normal_in & self.bit:
             return term
         context.rewrites = 0
         return self._normalize(term, context, 0, {} if term.size > SMALL else None)
@@ -83,7 +112,9 @@ class Rewriter:
     def normalize_all(self, terms: list[Term], context: Context) -> list[Term]:
         context.rewrites = 0
         done: dict[Term, Term] = {}
-        return [t if t.normal else self._normalize(t, context, 0, done) for t in terms]
+        return [
+            t if t.normal_in & self.bit else self._normalize(t, context, 0, done) for t in terms
+        ]
 
     def _normalize(
         self, term: Term, context: Context, depth: int, done: dict[Term, Term] | None
@@ -93,12 +124,12 @@ class Rewriter:
         start = term
         if done is not None and term.size > SMALL:
             term = done.get(term, term)
-        while not term.normal:
+        while not term.normal_in & self.bit:
             context.tick()
             args: list[Term] | None = None
             for i in range(len(term.args)):
                 arg = term.args[i]
-                if not arg.normal:
+                if not arg.normal_in & self.bit:
                     value = self._normalize(arg, context, depth + 1, done)
                     if value is not arg:
                         if args is None:
@@ -106,11 +137,11 @@ class Rewriter:
                         args[i] = value
             if args is not None:
                 term = make(term.symbol, args)
-                if term.normal:
+                if term.normal_in & self.bit:
                     break
-            result = self._step(term, context) if term.symbol.defined else None
+            result = self._step(term, context) if term.symbol.defined_in & self.bit else None
             if result is None:
-                mark_normal(term)
+                self.mark_normal(term)
             else:
                 term = result
         if done is not None and start.size > SMALL:
@@ -122,7 +153,11 @@ class Rewriter:
         evaluator = self.evaluators[term.symbol.index]
         if evaluator is not None and evaluator.covers(term):
             context.tick(len(term.args))
-            return None if evaluator.is_normal(term) else evaluator.evaluate(term)
+            value = evaluator.normal_form(term, context)
+            if value is term:
+                return None
+            self.mark_normal(value)
+            return value
         for rule in self.rules[term.symbol.index]:
             bindings = _match(rule, term, context)
             if bindings is not None:
@@ -138,43 +173,37 @@ class Rewriter:
         return None
 
     def is_reducible(self, term: Term, context: Context) -> bool:
-        if term.normal:
+        if term.normal_in & self.bit:
             return False
         for arg in term.args:
-            if not arg.normal and self.is_reducible(arg, context):
+            if not arg.normal_in & self.bit and self.is_reducible(arg, context):
                 return True
-        if term.symbol.defined:
+        if term.symbol.defined_in & self.bit:
             context.tick()
             evaluator = self.evaluators[term.symbol.index]
             if evaluator is not None and evaluator.covers(term):
-                if not evaluator.is_normal(term):
+                if evaluator.is_reducible(term, context):
                     return True
             else:
                 for rule in self.rules[term.symbol.index]:
                     if _match(rule, term, context) is not None:
                         return True
-        mark_normal(term)
+        self.mark_normal(term)
         return False
 
     def any_reducible(self, terms: list[Term], context: Context) -> bool:
         for term in terms:  # noqa: SIM110 - a generator would cost more than the test
-            if not term.normal and self.is_reducible(term, context):
+            if not term.normal_in & self.bit and self.is_reducible(term, context):
                 return True
         return False
 
     def is_rigid(self, term: Term) -> bool:
         """Whether no rule applies at the root of any instance whose arguments are normal."""
-        if term.symbol.defined:
+        if term.symbol.defined_in & self.bit:
             for rule in self.rules[term.symbol.index]:
                 if not clash(rule.left, term):
                     return False
         return True
-
-
-def mark_normal(term: Term) -> None:
-    term.normal = True
-    if not term.mask:
-        term.strongly_irreducible = True
 
 
 def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:

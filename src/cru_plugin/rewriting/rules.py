@@ -89,7 +89,7 @@ def rising_step(left: Term, right: Term, context: Context) -> list[Term] | None:
     """
     for sort in left.sort.kind.members:
         if not right.sort.leq(sort):
-            for store in unify([context.fresh(sort), left], context):
+            for store in unify([(context.fresh(sort), left)], context):
                 step = store.resolver().resolve_all([left, right])
                 if not step[1].sort.leq(sort):
                     return step

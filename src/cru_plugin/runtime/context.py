@@ -7,11 +7,11 @@ from typing import Final, final
 
 from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.runtime import clock, collector
+from cru_plugin.runtime.trace import Trace
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 
-MAX_STEPS: Final = 50_000  # a record this long has been cut off
 NO_BOUND: Final = 1 << 60
 _POLL_EVERY: Final = 100
 _LONG: Final = 0.02  # seconds
@@ -19,22 +19,12 @@ _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any us
 
 
 @final
-class Step:
-    """One thing that the solver did, at a depth of its search tree."""
-
-    def __init__(self, rule: str, depth: int, terms: list[Term]) -> None:
-        self.rule = rule
-        self.depth = depth
-        self.terms = terms
-
-
-@final
 class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "cancel", "complete", "defers", "depth", "fresh_count", "max_variants",
-        "max_work", "rewrites", "seconds", "started", "steps", "variants", "work",
+        "_fuel", "cancel", "complete", "defers", "fresh_count", "max_variants",
+        "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -53,8 +43,7 @@ class Context:
         self.rewrites = 0  # towards the current normal form
         self.work = 0  # a measure of effort that is the same on every machine
         self.max_work = NO_BOUND
-        self.steps: list[Step] | None = None  # set it to a list to have the steps recorded
-        self.depth = 0
+        self.trace: Trace | None = None  # set it to have the search recorded
         self.defers = False  # whoever sets it must call `collector.resume` at the end
         self._fuel = _POLL_EVERY
 
@@ -85,7 +74,7 @@ class Context:
         key = _FRESH_KEYS[n] if n < 512 else f"%{n}"
         code = (n & 0xFFFFFFF) * 40503 + 7 & HASH_MASK
         mask = 1 << NAMED_BITS + n % FRESH_BITS
-        return Term(VARIABLE_SYMBOL, (), sort, key, code, mask, 1, 1, True)
+        return Term(VARIABLE_SYMBOL, (), sort, key, code, mask, 1, 1, -1)
 
     def with_same_deadline(self) -> Context:
         """A context on the same clock, for work whose result must not depend on this query."""
@@ -93,7 +82,3 @@ class Context:
         other.started = self.started
         other.defers = self.defers
         return other
-
-    def note(self, rule: str, terms: list[Term]) -> None:
-        if self.steps is not None and len(self.steps) < MAX_STEPS:
-            self.steps.append(Step(rule, self.depth, terms))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import count
 from typing import NamedTuple
 
 from cru_plugin.errors import SortError, TheoryError
 from cru_plugin.terms.sorts import Sort, order_sorts
 from cru_plugin.terms.symbols import Rank, Symbol
-from cru_plugin.terms.term import Term
+from cru_plugin.terms.term import Pair, Term
 
 
 class Declaration(NamedTuple):
@@ -35,7 +36,7 @@ class Equation(NamedTuple):
 
 
 class Signature:
-    """Sorts and operators. Give it its identities, then one rewriter, as terms cache facts."""
+    """Sorts and operators. Give it its identities before it builds any term."""
 
     def __init__(
         self,
@@ -48,6 +49,8 @@ class Signature:
         self.symbols: list[Symbol] = []
         self.named: dict[str, list[Symbol]] = {}
         self.declarations: dict[Symbol, list[Declaration]] = {}
+        self.equation_sets: dict[frozenset[Pair], int] = {}
+        self._numbers = count()  # safe between threads, unlike the size of the table
 
         families: dict[tuple[str, tuple[Sort, ...]], list[tuple[Declaration, Rank]]] = {}
         for declaration in declarations:
@@ -56,6 +59,12 @@ class Signature:
             families.setdefault((declaration.name, kinds), []).append((declaration, rank))
         for family in families.values():
             self._add(family)
+
+    def bit(self, equations: list[Equation]) -> int:
+        """The bit under which terms and operators keep what they know about these equations."""
+        key = frozenset([(equation.left, equation.right) for equation in equations])
+        known = self.equation_sets
+        return known.get(key) or known.setdefault(key, 1 << next(self._numbers))
 
     def find_sort(self, name: str) -> Sort | None:
         """The sort of that name, or the kind for `[S]` and `[S,T]`."""

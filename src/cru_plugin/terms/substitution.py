@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
-from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Term, make, too_deep
+from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Pair, Term, make, too_deep
 
 Bindings = dict[str, Term]
 
@@ -73,6 +73,9 @@ class Resolver:
 
     def resolve_all(self, terms: list[Term]) -> list[Term]:
         return [self.resolve(term) for term in terms]
+
+    def resolve_pairs(self, pairs: list[Pair]) -> list[Pair]:
+        return [(self.resolve(left), self.resolve(right)) for left, right in pairs]
 
     def _resolve(self, term: Term, depth: int) -> Term:
         if term.symbol is VARIABLE_SYMBOL:

@@ -66,9 +66,10 @@ class Symbol:
             self.form = MULTISET if comm else SEQUENCE
         elif comm or idem:
             self.form = BINARY
-        # Whether an equation may rewrite at this root. True is always safe; the rewriter
-        # clears it, so terms built before then are merely examined in full.
-        self.defined = True
+        # The sets of equations, by their bits in the signature, that may rewrite at this root.
+        # A set bit is always safe, so terms built before a rewriter clears its own are merely
+        # examined in full.
+        self.defined_in = -1
 
         self.ranks = list(ranks)
         if comm:
@@ -171,7 +172,7 @@ def _within(lower: tuple[Sort, ...], upper: tuple[Sort, ...]) -> bool:
 def _leaf(name: str, form: int) -> Symbol:
     symbol = Symbol(name, [Rank((), Sort(name))])
     symbol.form = form
-    symbol.defined = False
+    symbol.defined_in = 0
     return symbol
 
 

@@ -38,8 +38,8 @@ class Term:
     """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
 
     __slots__ = (
-        "args", "depth", "hash", "key", "mask", "normal", "size", "sort",
-        "strongly_irreducible", "symbol",
+        "args", "depth", "hash", "key", "mask", "normal_in", "size", "sort",
+        "strongly_irreducible_in", "symbol",
     )  # fmt: skip
 
     def __init__(
@@ -52,7 +52,7 @@ class Term:
         mask: int,
         size: int,
         depth: int,
-        strongly_irreducible: bool,
+        strongly_irreducible_in: int,
     ) -> None:
         self.symbol = symbol
         self.args = args
@@ -62,11 +62,10 @@ class Term:
         self.mask = mask  # a Bloom filter of the variables: zero just when the term is ground
         self.size = size
         self.depth = depth
-        # What is known so far. These two only ever turn true, so threads may share a term.
-        self.normal = strongly_irreducible  # no equation applies
-        self.strongly_irreducible = (
-            strongly_irreducible  # nor does one apply to any instance by normal forms
-        )
+        # What is known so far, with a bit for each of the signature's sets of equations. Bits are
+        # only ever set, so threads and theories may share a term.
+        self.normal_in = strongly_irreducible_in  # no equation applies
+        self.strongly_irreducible_in = strongly_irreducible_in  # nor to an instance by normal forms
 
     def __hash__(self) -> int:
         return self.hash
@@ -95,16 +94,19 @@ class Term:
         return self.key[: -1 - len(self.sort.name)] if self.key else self.symbol.name
 
 
+Pair = tuple[Term, Term]  # the sides of an equation
+
+
 def variable(name: str, sort: Sort) -> Term:
     key = f"{name}:{sort.name}"
     code = stable_hash(key)
-    return Term(VARIABLE_SYMBOL, (), sort, key, code, 1 << code % NAMED_BITS, 1, 1, True)
+    return Term(VARIABLE_SYMBOL, (), sort, key, code, 1 << code % NAMED_BITS, 1, 1, -1)
 
 
 def literal(name: str, sort: Sort) -> Term:
     """A free constant that needs no declaration."""
     key = f"{name}:{sort.name}"
-    return Term(LITERAL_SYMBOL, (), sort, key, stable_hash(key) ^ 1, 0, 1, 1, True)
+    return Term(LITERAL_SYMBOL, (), sort, key, stable_hash(key) ^ 1, 0, 1, 1, -1)
 
 
 def too_deep() -> LimitExceeded:
@@ -121,7 +123,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
     mask = 0
     size = 1
     depth = 0
-    strongly_irreducible = not symbol.defined
+    irreducible_in = ~symbol.defined_in
     for arg in args:
         code = (code ^ arg.hash) * 741103597 & HASH_MASK
         code ^= code >> 15
@@ -129,8 +131,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         size += arg.size
         if arg.depth > depth:
             depth = arg.depth
-        if not arg.strongly_irreducible:
-            strongly_irreducible = False
+        irreducible_in &= arg.strongly_irreducible_in
     if depth >= MAX_DEPTH:
         raise too_deep()
     if size > _MAX_SIZE:
@@ -149,7 +150,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         second = accepts[1]
         for i in range(1, count):
             sort = symbol.least(first[sort.index] & second[args[i].sort.index])
-    return Term(symbol, args, sort, "", code, mask, size, depth + 1, strongly_irreducible)
+    return Term(symbol, args, sort, "", code, mask, size, depth + 1, irreducible_in)
 
 
 def make(symbol: Symbol, args: list[Term]) -> Term:
@@ -361,13 +362,17 @@ def _equal_graphs(left: Term, right: Term) -> bool:
     return True
 
 
-def interleave(lefts: list[Term], rights: list[Term]) -> list[Term]:
-    """Equations in the form that the solvers take: one flat list, two terms to each."""
+def sides_of(pairs: list[Pair]) -> list[Term]:
     sides: list[Term] = []
-    for i in range(len(lefts)):
-        sides.append(lefts[i])
-        sides.append(rights[i])
+    for left, right in pairs:
+        sides.append(left)
+        sides.append(right)
     return sides
+
+
+def pairs_of(sides: list[Term]) -> list[Pair]:
+    """The inverse of `sides_of`."""
+    return [(sides[i], sides[i + 1]) for i in range(0, len(sides), 2)]
 
 
 def variables(terms: list[Term], mask: int = ALL) -> dict[str, Term]:

@@ -33,7 +33,7 @@ from cru_plugin.testing.generation import Problem, problems, substitutions, term
 from cru_plugin.testing.probes import heavy_operators, load, probes
 from cru_plugin.testing.rewriting import Steps
 from cru_plugin.testing.vocabulary import Vocabulary
-from cru_plugin.unification.engine import STRATEGIES
+from cru_plugin.unification.strategy import STRATEGIES
 
 T = TypeVar("T")
 

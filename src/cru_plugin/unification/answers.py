@@ -43,7 +43,7 @@ def bindings_of(unknowns: list[Term], images: list[Term]) -> Answer:
 
 def freeze(term: Term) -> Term:
     """A constant that stands for the variable, unlike any literal of a user's."""
-    return Term(LITERAL_SYMBOL, (), term.sort, f"{term.key} ", term.hash ^ 2, 0, 1, 1, True)
+    return Term(LITERAL_SYMBOL, (), term.sort, f"{term.key} ", term.hash ^ 2, 0, 1, 1, -1)
 
 
 def thaw(term: Term, done: dict[Term, Term]) -> Term:

@@ -9,14 +9,16 @@ from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.trace import Covered, DeadEnd, HolesHandedOver, NodeEntered, Reducible
+from cru_plugin.solvers.base import SOLVED, Blocked, Merge, Outcome, Solver, Split
+from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.substitution import Resolver, bind_all, substitute, substitute_all
-from cru_plugin.terms.term import ALL, Term, equal, interleave, variables
+from cru_plugin.terms.term import ALL, Pair, Term, equal, sides_of, variables
+from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.expansion import Expansion
 from cru_plugin.unification.failure_pairs import is_failure_pair
-from cru_plugin.unification.machinery import Machinery
-from cru_plugin.unification.nodes import Node
-from cru_plugin.unification.solved_form import SolvedForm
-from cru_plugin.unification.unifier import Derivation, Source, Unifier
+from cru_plugin.unification.nodes import NEW_BRANCH, Node
+from cru_plugin.unification.unifier import Derivation, Unifier, UnifierIterator
 from cru_plugin.unification.variant import variant_unifiers
 
 
@@ -35,42 +37,41 @@ class _Frame:
 
 
 @final
-class ConstructorRoot(Source):
-    """Depth first. `direct` turns on the solvers for groups and powers."""
+class ConstructorRoot(UnifierIterator):
+    """Depth first. `direct` turns on the direct solvers."""
 
     def __init__(
         self,
-        machinery: Machinery,
-        sides: list[Term],
+        engine: Engine,
+        pairs: list[Pair],
         unknowns: list[Term],
         constraints: list[Term],
         direct: bool,
         context: Context,
     ) -> None:
         self.overlaps = False
-        self.machinery = machinery
-        self.rewriter = machinery.rewriter
+        self.engine = engine
+        self.rewriter = engine.rewriter
         self.unknowns = unknowns
         self.direct = direct
         self.context = context
         self.constraints: list[Term] = []  # their subterms that an instance could make reducible
-        self._families = 0
+        self._branches = 0
         self._remainder: Iterator[list[Term]] | None = None
         self._frames: list[_Frame] = []
         self.known_variables = 0  # how many fresh variables the root has
 
-        if context.steps is None:  # an explanation wants the very subterms that clash
-            for i in range(0, len(sides), 2):
-                if is_failure_pair(sides[i], sides[i + 1], self.rewriter):
+        if context.trace is None:  # an explanation wants the very subterms that clash
+            for left, right in pairs:
+                if is_failure_pair(left, right, self.rewriter):
                     return
         purifier = Purifier(self.rewriter, context, direct)
         for term in constraints:
             purifier.assume_irreducible(term, self.constraints)
-        equations: list[Term] = []
-        for i in range(len(sides) - 2, -1, -2):
-            if not equal(sides[i], sides[i + 1]):
-                equations.append(purifier.purify(sides[i]))
-                equations.append(purifier.purify(sides[i + 1]))
+        equations: list[Pair] = []
+        for left, right in reversed(pairs):  # a store takes the last first
+            if not equal(left, right):
+                equations.append((purifier.purify(left), purifier.purify(right)))
         self.known_variables = context.fresh_count
         root = Node(equations, purifier.holes, self.constraints)
         self._frames.append(_Frame(Store(context), [root], 0))
@@ -87,7 +88,9 @@ class ConstructorRoot(Source):
             if not frames:
                 return None
             frame = frames[-1]
-            context.depth = frame.depth
+            trace = context.trace
+            if trace is not None:
+                trace.depth = frame.depth
             context.tick(4)
             if frame.solutions is not None:
                 store = frame.solutions.next()
@@ -95,14 +98,14 @@ class ConstructorRoot(Source):
                     frame.solutions = None
                     continue
                 assert frame.node is not None
-                node = frame.node.case([], frame.node.holes, [])
+                node = frame.node.branch([], frame.node.holes, [])
             elif frame.nodes:
                 node = frame.nodes.pop()
                 store = frame.store.copy() if frame.nodes else frame.store
-                if context.steps is not None:
-                    context.note("holes", [t for h in node.holes for t in (h.value, h.term)])
-                    context.note("case", store.resolver().resolve_all(node.equations))
-                if not store.solve(node.equations):
+                if trace is not None:
+                    equations = store.resolver().resolve_pairs(node.equations)
+                    trace.add(NodeEntered(equations, [(h.value, h.term) for h in node.holes]))
+                if not store.add(node.equations):
                     continue
                 if not store.is_solved():
                     frame.node = node
@@ -119,62 +122,74 @@ class ConstructorRoot(Source):
         """Give the node's unifier, or push the nodes that follow it."""
         context = self.context
         resolver = store.resolver()
-        if node.family < 0:
-            self._families += 1
-            node.family = self._families
+        if node.branch_id == NEW_BRANCH:
+            self._branches += 1
+            node.branch_id = self._branches
             node.merges = None
         if not self._is_viable(node, resolver):
             return None
         if not node.holes:
             return self._unifier(node, resolver)
 
-        form = SolvedForm(self.machinery, node, resolver, context)
-        final = self._close(form, store) if form.eliminate() else None
-        if final is None and self.direct and form.solve(resolver.resolve_all(self.constraints)):
-            final = self._close(form, store)
-        if final is not None:
+        form = SolvedForm(
+            self.rewriter, node.holes, self.constraints, node.apart, node.states, resolver, context
+        )
+        solver: Solver | None = None
+        blocking_holes = form.constructor_root_unifier()
+        outcome: Outcome = Blocked(blocking_holes) if blocking_holes else SOLVED
+        final = resolver
+        if outcome is SOLVED:
+            final = _defining(form, store)
+            outcome = self._check_constraints(form, final)
+        if outcome is not SOLVED and self.direct and self.engine.solvers.found:
+            solver, outcome = self.engine.solvers.solve(form)
+            if outcome is SOLVED:
+                final = _defining(form, store)
+                outcome = self._check_constraints(form, final)
+        if outcome is SOLVED:
             return self._unifier(node, final)
 
-        nodes = form.nodes
-        if nodes is None:
-            expansion = Expansion(self.machinery, self.direct, node, resolver, context)
-            if form.cases is not None:
-                nodes = expansion.replace(form.blocking_holes[0], form.cases)
-            else:
-                nodes = expansion.expand(form.blocking_holes)
+        nodes: list[Node] | None
+        if isinstance(outcome, Merge):
+            nodes = node.merge(outcome.pairs)
+        elif isinstance(outcome, Split):
+            assert solver is not None
+            nodes = node.split(solver, outcome.holes, outcome.cases)
+        else:
+            assert isinstance(outcome, Blocked)
+            nodes = Expansion(self.engine, self.direct, node, form).expand(outcome.holes)
         if nodes is None:
             self.overlaps = True
-            self._remainder = self._by_variants(form, resolver)
+            self._remainder = self._by_variants(form)
         elif nodes:
-            if len(nodes) > 1 and nodes[0].family < 0:
+            if len(nodes) > 1 and nodes[0].branch_id == NEW_BRANCH:
                 self.overlaps = True
             nodes.reverse()
             self._frames.append(_Frame(store, nodes, depth + 1))
-        else:
-            context.note("no case", [])
+        elif context.trace is not None:
+            context.trace.add(DeadEnd())
         return None
 
     def _is_viable(self, node: Node, resolver: Resolver) -> bool:
-        if node.normal:
-            node.normal = normal = resolver.resolve_all(node.normal)
-            for term in normal:
-                if self.rewriter.is_reducible(term, self.context):
-                    self.context.note("reducible", [term])
-                    return False
+        context = self.context
+        if node.irreducible:
+            node.irreducible = resolver.resolve_all(node.irreducible)
+            if self.rewriter.any_reducible(node.irreducible, context):
+                if context.trace is not None:
+                    context.trace.add(Reducible(node.irreducible))
+                return False
         if node.apart is not None:
-            node.apart = apart = resolver.resolve_all(node.apart)
-            for i in range(0, len(apart), 2):
-                if equal(apart[i], apart[i + 1]):
-                    self.context.note("covered", [apart[i]])
+            node.apart = apart = resolver.resolve_pairs(node.apart)
+            for left, right in apart:
+                if equal(left, right):
+                    if context.trace is not None:
+                        context.trace.add(Covered())
                     return False
         return True
 
-    def _close(self, form: SolvedForm, store: Store) -> Resolver | None:
-        """The bindings with the form's definitions, unless those break a constraint."""
-        bindings = store.bindings.copy()
-        bindings.update(form.definitions)
-        final = Resolver(bindings, ALL)
-        for constraint in form.resolver.resolve_all(self.constraints):
+    def _check_constraints(self, form: SolvedForm, final: Resolver) -> Outcome:
+        """Whether the form's definitions keep the query's irreducible terms so."""
+        for constraint in form.constraints():
             defined = [v for v in variables([constraint]).values() if v.key in form.definitions]
             if not defined:
                 continue
@@ -182,27 +197,33 @@ class ConstructorRoot(Source):
             instance = substitute(constraint, bind_all(defined, values))
             if self.rewriter.is_reducible(instance, self.context):
                 # Some instances of the unifier may yet keep it, and narrowing finds them.
-                form.blocking_holes = [form.hole_behind(variable) for variable in defined]
-                return None
-        return final
+                return Blocked([form.owners[variable.key] for variable in defined])
+        return SOLVED
 
     def _unifier(self, node: Node, final: Resolver) -> Unifier:
         images = final.resolve_all(self.unknowns)
-        if self.machinery.has_rules:
+        if self.engine.has_rules:
             images = self.rewriter.normalize_all(images, self.context)
-        if node.merges is None and node.family:
+        if node.merges is None and node.branch_id:
             return Unifier(images)
-        return Unifier(images, Derivation(node.family, node.merges or [], final))
+        return Unifier(images, Derivation(node.branch_id, node.merges or [], final))
 
-    def _by_variants(self, form: SolvedForm, resolver: Resolver) -> Iterator[list[Term]]:
+    def _by_variants(self, form: SolvedForm) -> Iterator[list[Term]]:
         """Hand the holes to plain narrowing, which may end where an operator's variants do not."""
         context = self.context
-        sides = interleave(form.values, form.terms)
-        context.note("variants", sides)
-        unknowns = list(variables(sides).values())
-        images = resolver.resolve_all(self.unknowns)
-        constraints = resolver.resolve_all(self.constraints)
-        templates = self.machinery.templates
-        for values in variant_unifiers(templates, sides, unknowns, constraints, True, context):
+        pairs = [(form.value(hole), form.term(hole)) for hole in form.holes]
+        if context.trace is not None:
+            context.trace.add(HolesHandedOver(pairs))
+        unknowns = list(variables(sides_of(pairs)).values())
+        images = form.resolver.resolve_all(self.unknowns)
+        table = self.engine.operator_variants
+        for values in variant_unifiers(table, pairs, unknowns, form.constraints(), True, context):
             instance = substitute_all(images, bind_all(unknowns, values))
             yield self.rewriter.normalize_all(instance, context)
+
+
+def _defining(form: SolvedForm, store: Store) -> Resolver:
+    """The store's bindings, with the form's definitions."""
+    bindings = store.bindings.copy()
+    bindings.update(form.definitions)
+    return Resolver(bindings, ALL)

@@ -25,9 +25,9 @@ def is_failure_pair(left: Term, right: Term, rewriter: Rewriter, levels: int = _
                 if is_failure_pair(left.args[i], right.args[i], rewriter, levels - 1):
                     return _keeps_root(left, rewriter) and _keeps_root(right, rewriter)
         return False
-    if symbol.form == MULTISET and not symbol.defined:
+    if symbol.form == MULTISET and not symbol.defined_in & rewriter.bit:
         return levels > 0 and _lacks_partner(left, right, rewriter, levels - 1)
-    if right.symbol.form == MULTISET and not right.symbol.defined:
+    if right.symbol.form == MULTISET and not right.symbol.defined_in & rewriter.bit:
         return levels > 0 and _lacks_partner(right, left, rewriter, levels - 1)
     # Different roots are not enough: `X xor Y` becomes `h(a)` under X ↦ h(a), Y ↦ zero.
     return (
@@ -52,17 +52,17 @@ def _keeps_root(term: Term, rewriter: Rewriter) -> bool:
     symbol = term.symbol
     if symbol is VARIABLE_SYMBOL or symbol.collapses:
         return False
-    if term.strongly_irreducible or not symbol.defined:
+    if not symbol.defined_in & ~term.strongly_irreducible_in & rewriter.bit:
         return True
     if symbol.form != FREE:
         return False
     for rule in rewriter.rules[symbol.index]:
-        if rule.left.symbol is not symbol or not _has_other_argument(term, rule.left):
+        if rule.left.symbol is not symbol or not _has_other_argument(term, rule.left, rewriter.bit):
             return False
     return True
 
 
-def _has_other_argument(term: Term, left: Term) -> bool:
+def _has_other_argument(term: Term, left: Term, bit: int) -> bool:
     for i in range(len(term.args)):
         own = term.args[i].symbol
         wanted = left.args[i].symbol
@@ -70,7 +70,7 @@ def _has_other_argument(term: Term, left: Term) -> bool:
             own is not wanted
             and own is not VARIABLE_SYMBOL
             and wanted is not VARIABLE_SYMBOL
-            and not (own.defined or own.collapses or wanted.collapses)
+            and not (own.defined_in & bit or own.collapses or wanted.collapses)
         ):
             return True
     return False

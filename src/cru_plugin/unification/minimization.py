@@ -8,11 +8,11 @@ from cru_plugin.errors import VariantsDiverge
 from cru_plugin.indexing.subsumption import TermTuple
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import substitute_all
-from cru_plugin.terms.term import FRESH_MASK, Term, equal, interleave, variables
+from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, sides_of, variables
 from cru_plugin.unification.answers import Answer, freeze
 from cru_plugin.unification.constructor_root import ConstructorRoot
-from cru_plugin.unification.machinery import Machinery
-from cru_plugin.unification.unifier import Derivation, Source, Unifier
+from cru_plugin.unification.engine import Engine
+from cru_plugin.unification.unifier import Derivation, Unifier, UnifierIterator
 
 # How hard to look for instances.
 CHEAP: Final = 0  # by derivation, and modulo the axioms while the set is small
@@ -37,23 +37,25 @@ class Candidate:
         self.row: TermTuple | None = None
         self.frozen: list[Term] | None = None
         self.values: dict[Term, Term] | None = None
-        self.bits: list[int] | None = None  # the sieve's bit for each merge of the derivation
+        self.bits: list[int] | None = None  # a bit for each merge of the derivation
         self.merged = 0  # all of those
         self.apart = 0  # the pairs that this unifier is known to keep apart
 
 
 @final
 class MostGeneralUnifiers:
-    __slots__ = ("context", "effort", "is_minimal", "kept", "machinery", "pairs", "source")
+    __slots__ = ("context", "effort", "is_minimal", "kept", "engine", "pairs", "source")
 
-    def __init__(self, machinery: Machinery, source: Source, effort: int, context: Context) -> None:
-        self.machinery = machinery
+    def __init__(
+        self, engine: Engine, source: UnifierIterator, effort: int, context: Context
+    ) -> None:
+        self.engine = engine
         self.source = source
         self.effort = effort
         self.context = context
         self.kept: list[Candidate] = []
         self.is_minimal = True  # whether every comparison so far was decisive
-        self.pairs: dict[tuple[Term, Term], int] | None = None  # a bit for each that was merged
+        self.pairs: dict[Pair, int] | None = None  # a bit for each that was merged
 
     def offer(self, unifier: Unifier) -> Candidate | None:
         """Keep the unifier, in place of its instances, unless it is an instance itself."""
@@ -64,7 +66,7 @@ class MostGeneralUnifiers:
             for i in range(len(kept) - 1, -1, -1):
                 if self._covers(kept[i], candidate):
                     return None
-            if self.effort == THEORY and self.machinery.has_rules:
+            if self.effort == THEORY and self.engine.has_rules:
                 for other in kept:
                     if self._solves_to(other, candidate):
                         return None
@@ -78,16 +80,14 @@ class MostGeneralUnifiers:
         """Whether to compare modulo the axioms."""
         if self.effort != CHEAP:
             return True
-        return len(self.kept) < _SMALL_SET and (
-            self.source.overlaps or not self.machinery.has_rules
-        )
+        return len(self.kept) < _SMALL_SET and (self.source.overlaps or not self.engine.has_rules)
 
     def _replaces(self, general: Candidate, special: Candidate) -> bool:
         if self._covers(general, special):
             return True
         if self.effort == THEORY:
-            return self.machinery.has_rules and self._solves_to(general, special)
-        if self.is_minimal and (self.machinery.has_rules or not self._matches()):
+            return self.engine.has_rules and self._solves_to(general, special)
+        if self.is_minimal and (self.engine.has_rules or not self._matches()):
             self.is_minimal = self._are_exact(general, special)
         return False
 
@@ -95,33 +95,33 @@ class MostGeneralUnifiers:
         """Whether a quick test shows one to be an instance of the other."""
         first = general.derivation
         second = special.derivation
-        if first is not None and second is not None and first.family == second.family:
+        if first is not None and second is not None and first.branch_id == second.branch_id:
             return self._solves(special, second, general, first.merges) or (
                 self.effort != CHEAP and _row(general).subsumes(_row(special), self.context)
             )
         return self._matches() and _row(general).subsumes(_row(special), self.context)
 
     def _solves(
-        self, special: Candidate, derivation: Derivation, general: Candidate, merges: list[Term]
+        self, special: Candidate, derivation: Derivation, general: Candidate, merges: list[Pair]
     ) -> bool:
         """Whether `special` solves the merges of `general`. Unifiers share most of their merges."""
         if general.merged & special.apart:
             return False
         bits = self._bits(general, merges)
         for i in range(len(bits) - 1, -1, -1):
-            left = self._value(special, derivation, merges[2 * i])
-            if not equal(left, self._value(special, derivation, merges[2 * i + 1])):
+            left = self._value(special, derivation, merges[i][0])
+            if not equal(left, self._value(special, derivation, merges[i][1])):
                 special.apart |= bits[i]
                 return False
         return True
 
-    def _bits(self, candidate: Candidate, merges: list[Term]) -> list[int]:
+    def _bits(self, candidate: Candidate, merges: list[Pair]) -> list[int]:
         if candidate.bits is None:
             if self.pairs is None:
                 self.pairs = {}
             candidate.bits = []
-            for i in range(0, len(merges), 2):
-                bit = self.pairs.setdefault((merges[i], merges[i + 1]), 1 << len(self.pairs))
+            for pair in merges:
+                bit = self.pairs.setdefault(pair, 1 << len(self.pairs))
                 candidate.bits.append(bit)
                 candidate.merged |= bit
         return candidate.bits
@@ -131,9 +131,7 @@ class MostGeneralUnifiers:
             candidate.values = {}
         value = candidate.values.get(term)
         if value is None:
-            value = self.machinery.rewriter.normalize(
-                derivation.resolver.resolve(term), self.context
-            )
+            value = self.engine.rewriter.normalize(derivation.resolver.resolve(term), self.context)
             candidate.values[term] = value
         return value
 
@@ -154,18 +152,18 @@ class MostGeneralUnifiers:
         if special.frozen is None:
             constants = {key: freeze(v) for key, v in variables(special.images).items()}
             special.frozen = substitute_all(special.images, constants)
-        sides = interleave(general.images, special.frozen)
-        before = (context.complete, context.variants, context.steps)
+        pairs = list(zip(general.images, special.frozen, strict=True))
+        before = (context.complete, context.variants, context.trace)
         context.complete = True
-        context.steps = None
+        context.trace = None
         try:
-            if ConstructorRoot(self.machinery, sides, [], [], True, context).next() is not None:
+            if ConstructorRoot(self.engine, pairs, [], [], True, context).next() is not None:
                 return True
             self.is_minimal = self.is_minimal and context.complete
         except VariantsDiverge:
             self.is_minimal = False
         finally:
-            context.complete, context.variants, context.steps = before
+            context.complete, context.variants, context.trace = before
         return False
 
 
@@ -177,9 +175,9 @@ def _row(candidate: Candidate) -> TermTuple:
 
 def _is_exact(derivation: Derivation | None, known_variables: int) -> bool:
     """Whether the merges speak only of variables to which every unifier gives a value."""
-    if derivation is None or derivation.family:
+    if derivation is None or derivation.branch_id:
         return False
     if derivation.is_exact is None:
-        fresh = [v for v in variables(derivation.merges).values() if v.mask & FRESH_MASK]
+        fresh = [v for v in variables(sides_of(derivation.merges)).values() if v.mask & FRESH_MASK]
         derivation.is_exact = all([int(v.key[1:]) < known_variables for v in fresh])
     return derivation.is_exact

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from cru_plugin.rewriting.purification import Hole
-from cru_plugin.solvers.groups import Group
-from cru_plugin.terms.term import Term
+from cru_plugin.rewriting.rewriter import Evaluator
+from cru_plugin.solvers.base import Case, Solver
+from cru_plugin.terms.term import Pair, Term
+
+NEW_BRANCH: Final = -1  # the `branch_id` of a node that starts a branch, until it is visited
 
 
 @final
@@ -16,43 +19,57 @@ class Node:
     Nodes share their lists, so a list is replaced and never changed.
     """
 
-    __slots__ = ("apart", "atomic", "equations", "family", "holes", "merges", "normal")
+    __slots__ = ("apart", "branch_id", "equations", "holes", "irreducible", "merges", "states")
 
-    def __init__(self, equations: list[Term], holes: list[Hole], normal: list[Term]) -> None:
+    def __init__(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> None:
         self.equations = equations
         self.holes = holes
-        self.normal = normal  # terms that must stay irreducible
-        self.atomic: list[tuple[Term, Group]] | None = None  # variables that are no sum of a group
-        self.apart: list[Term] | None = None  # pairs whose merge an earlier branch has covered
-        self.merges: list[Term] | None = None  # pairs merged since the start of the family
-        self.family = 0  # see `Derivation`; negative for a node that starts one
+        self.irreducible = irreducible  # terms that must stay in normal form
+        self.states: dict[Evaluator, object] | None = None  # what solvers' cases have assumed
+        self.apart: list[Pair] | None = None  # pairs whose merge an earlier case has covered
+        self.merges: list[Pair] | None = None  # pairs merged since the start of the branch
+        self.branch_id = 0  # see `Derivation`
 
-    def child(self, equations: list[Term], holes: list[Hole], normal: list[Term]) -> Node:
+    def child(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> Node:
         """The node that follows with no choice made."""
-        node = Node(equations, holes, self.normal + normal if normal else self.normal)
-        node.atomic = self.atomic
+        kept = self.irreducible + irreducible if irreducible else self.irreducible
+        node = Node(equations, holes, kept)
+        node.states = self.states
         node.apart = self.apart
         node.merges = self.merges
-        node.family = self.family
+        node.branch_id = self.branch_id
         return node
 
-    def case(self, equations: list[Term], holes: list[Hole], normal: list[Term]) -> Node:
+    def branch(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> Node:
         """One of several nodes that may follow."""
-        node = self.child(equations, holes, normal)
-        node.family = -1
+        node = self.child(equations, holes, irreducible)
+        node.branch_id = NEW_BRANCH
         return node
 
     def without(self, hole: Hole) -> list[Hole]:
         return [other for other in self.holes if other is not hole]
 
-    def merge_cases(self, merges: list[tuple[Term, Term]]) -> list[Node]:
+    def split(self, solver: Solver, holes: list[Hole], cases: list[Case]) -> list[Node]:
+        """One node for each of the solver's cases, which take the place of the holes."""
+        rest = [hole for hole in self.holes if hole not in holes]
+        nodes: list[Node] = []
+        for case in cases:
+            node = self.child(case.equations, rest + case.holes, case.irreducible)
+            if len(cases) > 1:
+                node.branch_id = NEW_BRANCH
+            if case.state is not None:
+                node.states = {**(self.states or {}), solver: case.state}
+            nodes.append(node)
+        return nodes
+
+    def merge(self, pairs: list[Pair]) -> list[Node]:
         """One node for each pair. It keeps the earlier pairs apart, so no partition comes twice."""
         nodes: list[Node] = []
         apart = self.apart
-        for left, right in merges:
-            node = self.child([left, right], self.holes, [])
+        for pair in pairs:
+            node = self.child([pair], self.holes, [])
             node.apart = apart
-            node.merges = [*(self.merges or []), left, right]
+            node.merges = [*(self.merges or []), pair]
             nodes.append(node)
-            apart = [*(apart or []), left, right]
+            apart = [*(apart or []), pair]
         return nodes

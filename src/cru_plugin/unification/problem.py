@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from cru_plugin.terms.term import Term, variables
+from cru_plugin.terms.term import Pair, Term, sides_of, variables
 
 
 @final
@@ -15,16 +15,16 @@ class Problem:
 
     def __init__(
         self,
-        pairs: list[tuple[Term, Term]],
+        pairs: list[Pair],
         irreducible: list[Term] | None = None,
-        distinct: list[tuple[Term, Term]] | None = None,
+        distinct: list[Pair] | None = None,
         avoid: set[str] | None = None,
     ) -> None:
         self.pairs = pairs
         self.irreducible = irreducible or []
         self.distinct = distinct or []
-        self.sides = [side for pair in pairs for side in pair]
+        self.sides = sides_of(pairs)
         self.variables = list(variables(self.sides).values())
         # The names that an answer's new variables may not take.
-        others = variables(self.irreducible + [side for pair in self.distinct for side in pair])
+        others = variables(self.irreducible + sides_of(self.distinct))
         self.avoid = {v.name for v in self.variables + list(others.values())} | (avoid or set())

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final, final
+from typing import final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime import clock
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.trace import NotDistinct, Redundant, UnifierFound
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
-from cru_plugin.terms.term import Term, equal, interleave, variables
+from cru_plugin.terms.term import Pair, Term, equal, variables
 from cru_plugin.unification.answers import Answer, bindings_of, freeze, named, thaw
 from cru_plugin.unification.constructor_root import ConstructorRoot
-from cru_plugin.unification.machinery import Machinery
+from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, MostGeneralUnifiers
 from cru_plugin.unification.problem import Problem
-from cru_plugin.unification.unifier import Source, Stream
+from cru_plugin.unification.strategy import Strategy
+from cru_plugin.unification.unifier import ImageIterator, UnifierIterator
 from cru_plugin.unification.variant import variant_unifiers
-
-STRATEGIES: Final = ("auto", "variant", "fast", "cr", "cr+fast")
 
 
 @final
@@ -27,50 +27,51 @@ class UnifierSearch:
     """With `matching`, the right sides are subjects, whose variables are constants."""
 
     __slots__ = (
-        "context", "distinct", "machinery", "problem", "shown", "sieve", "source", "thawing",
+        "context", "distinct", "engine", "problem", "shown", "most_general", "source", "thawing",
         "unknowns",
     )  # fmt: skip
 
     def __init__(
         self,
-        machinery: Machinery,
+        engine: Engine,
         problem: Problem,
-        strategy: str,
+        strategy: Strategy,
         minimal: bool,
         matching: bool,
         lazily: bool,
         context: Context,
     ) -> None:
-        self.machinery = machinery
+        self.engine = engine
         self.problem = problem
         self.context = context
         self.shown = problem.variables  # the variables that answers bind
         self.unknowns = problem.variables  # and what stands for them in the search
         self.distinct = problem.distinct
         self.thawing: dict[Term, Term] | None = None
-        sides = problem.sides
+        pairs = problem.pairs
         constraints = problem.irreducible
-        source: Source | None = None
+        source: UnifierIterator | None = None
         if matching:
-            sides, constraints = self._separate()
-            source = self._match_rigid(sides, constraints)
+            pairs, constraints = self._separate()
+            source = self._match_rigid(pairs, constraints)
 
-        effort = THEORY if minimal or strategy == "fast" or strategy == "cr+fast" else CHEAP
+        effort = THEORY if minimal or strategy.minimal else CHEAP
         if source is not None:
             effort = CHEAP
-        elif strategy == "variant" or strategy == "fast":
+        elif strategy.by_variants:
             effort = max(effort, AXIOMS)
             rows = variant_unifiers(
-                machinery.templates, sides, self.unknowns, constraints, lazily, context
+                engine.operator_variants, pairs, self.unknowns, constraints, lazily, context
             )
-            source = Stream(rows, True)
+            source = ImageIterator(rows, True)
         else:
-            direct = strategy == "auto"
-            source = ConstructorRoot(machinery, sides, self.unknowns, constraints, direct, context)
-        self.source: Source = source
-        self.sieve = MostGeneralUnifiers(machinery, source, effort, context)
+            source = ConstructorRoot(
+                engine, pairs, self.unknowns, constraints, strategy.direct, context
+            )
+        self.source: UnifierIterator = source
+        self.most_general = MostGeneralUnifiers(engine, source, effort, context)
 
-    def _separate(self) -> tuple[list[Term], list[Term]]:
+    def _separate(self) -> tuple[list[Pair], list[Term]]:
         """Freeze the subjects' variables, and rename those that the patterns have too."""
         problem = self.problem
         patterns = [pair[0] for pair in problem.pairs]
@@ -88,19 +89,20 @@ class UnifierSearch:
         for pair in problem.distinct:
             left, right = substitute_all([pair[0], pair[1]], either)
             self.distinct.append((left, right))
-        return interleave(patterns, subjects), substitute_all(problem.irreducible, either)
+        pairs = list(zip(patterns, subjects, strict=True))
+        return pairs, substitute_all(problem.irreducible, either)
 
-    def _match_rigid(self, sides: list[Term], constraints: list[Term]) -> Source | None:
+    def _match_rigid(self, pairs: list[Pair], constraints: list[Term]) -> UnifierIterator | None:
         """Patterns without holes need only matching modulo the axioms."""
-        purifier = Purifier(self.machinery.rewriter, self.context, False)
-        sides = [purifier.purify(side) for side in sides]
-        return None if purifier.holes else Stream(self._matchers(sides, constraints), False)
+        purifier = Purifier(self.engine.rewriter, self.context, False)
+        pairs = [(purifier.purify(pattern), purifier.purify(subject)) for pattern, subject in pairs]
+        return None if purifier.holes else ImageIterator(self._matchers(pairs, constraints), False)
 
-    def _matchers(self, sides: list[Term], constraints: list[Term]) -> Iterator[list[Term]]:
+    def _matchers(self, pairs: list[Pair], constraints: list[Term]) -> Iterator[list[Term]]:
         context = self.context
-        rewriter = self.machinery.rewriter
+        rewriter = self.engine.rewriter
         match = Match(context)
-        if not all([match.add(sides[i], sides[i + 1]) for i in range(0, len(sides), 2)]):
+        if not all([match.add(pattern, subject) for pattern, subject in pairs]):
             return
         seen: set[tuple[Term, ...]] = set()
         try:
@@ -119,13 +121,14 @@ class UnifierSearch:
             unifier = self.source.next()
             if unifier is None:
                 return None
-            if self.context.steps is not None:
-                self.context.note("unifier", unifier.images)
+            if self.context.trace is not None:
+                self.context.trace.add(UnifierFound(unifier.images))
             # The instances of a unifier that makes a pair equal do so too, so none is lost.
             if self.distinct and self._equates(unifier.images):
-                self.context.note("not distinct", [])
+                if self.context.trace is not None:
+                    self.context.trace.add(NotDistinct())
                 continue
-            candidate = self.sieve.offer(unifier)
+            candidate = self.most_general.offer(unifier)
             if candidate is not None:
                 images = named(unifier.images, self.unknowns, self.problem.avoid)
                 thawing = self.thawing
@@ -133,14 +136,14 @@ class UnifierSearch:
                     images = [thaw(image, thawing) for image in images]
                 candidate.answer = bindings_of(self.shown, images)
                 return candidate.answer
-            if self.context.steps is not None:
-                self.context.note("redundant", [])
+            if self.context.trace is not None:
+                self.context.trace.add(Redundant())
 
     def _equates(self, images: list[Term]) -> bool:
         bindings = bind_all(self.unknowns, images)
         for pair in self.distinct:
             instance = substitute_all([pair[0], pair[1]], bindings)
-            left, right = self.machinery.rewriter.normalize_all(instance, self.context)
+            left, right = self.engine.rewriter.normalize_all(instance, self.context)
             if equal(left, right):
                 return True
         return False

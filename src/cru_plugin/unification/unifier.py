@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import final
 
 from cru_plugin.terms.substitution import Resolver
-from cru_plugin.terms.term import Term
+from cru_plugin.terms.term import Pair, Term
 
 
 @final
@@ -17,10 +17,10 @@ class Derivation:
     from the node is an instance of it if it solves them, which takes no matching to see.
     """
 
-    __slots__ = ("family", "is_exact", "merges", "resolver")
+    __slots__ = ("branch_id", "is_exact", "merges", "resolver")
 
-    def __init__(self, family: int, merges: list[Term], resolver: Resolver) -> None:
-        self.family = family  # the node; 0 is the query itself
+    def __init__(self, branch_id: int, merges: list[Pair], resolver: Resolver) -> None:
+        self.branch_id = branch_id  # names the node; 0 is the query itself
         self.merges = merges
         self.resolver = resolver  # gives the value of each variable in the search
         self.is_exact: bool | None = None  # whether only its instances solve the merges, once known
@@ -35,7 +35,7 @@ class Unifier:
         self.derivation = derivation
 
 
-class Source:
+class UnifierIterator:
     """A complete set of unifiers, one at a time."""
 
     def __init__(self) -> None:
@@ -46,7 +46,9 @@ class Source:
 
 
 @final
-class Stream(Source):
+class ImageIterator(UnifierIterator):
+    """Unifiers that come as the images of the unknowns, with no derivation."""
+
     def __init__(self, rows: Iterator[list[Term]], overlaps: bool) -> None:
         self.overlaps = overlaps
         self._rows = rows

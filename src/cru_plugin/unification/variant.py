@@ -8,36 +8,40 @@ from cru_plugin.axioms.unify import unify
 from cru_plugin.narrowing.composition import all_variants, narrow
 from cru_plugin.narrowing.operator_variants import OperatorVariants
 from cru_plugin.runtime.context import Context
-from cru_plugin.terms.term import Term
+from cru_plugin.runtime.trace import NarrowingResumed, Reducible, VariantFound
+from cru_plugin.terms.term import Pair, Term, pairs_of, sides_of
 
 
 def variant_unifiers(
-    templates: OperatorVariants,
-    sides: list[Term],
+    operator_variants: OperatorVariants,
+    equations: list[Pair],
     unknowns: list[Term],
     constraints: list[Term],
     lazily: bool,
     context: Context,
 ) -> Iterator[list[Term]]:
-    """The images of the unknowns under each unifier. `sides` holds two terms to an equation."""
-    rewriter = templates.rewriter
+    """The images of the unknowns under each unifier."""
+    rewriter = operator_variants.rewriter
     variants = narrow if lazily else all_variants
-    context.note("narrowing", [])
-    for variant in variants(templates, sides, unknowns, constraints, context):
-        if context.steps is not None:
-            context.note("variant", variant.terms)
-        for store in unify(list(variant.terms), context):
+    trace = context.trace
+    if trace is not None:
+        trace.add(NarrowingResumed())
+    for variant in variants(operator_variants, sides_of(equations), unknowns, constraints, context):
+        pairs = pairs_of(variant.terms)
+        if trace is not None:
+            trace.add(VariantFound(pairs))
+        for store in unify(pairs, context):
             resolver = store.resolver()
             images = resolver.resolve_all(variant.images)
             if rewriter.any_reducible(images, context):
-                if context.steps is not None:
-                    context.note("reducible", [t for t in images if not t.normal])
+                if trace is not None:
+                    trace.add(Reducible(images))
                 continue
             # Where a side has become reducible, another variant gives the unifier.
             others = resolver.resolve_all(variant.terms[::2] + variant.constraints)
             if not rewriter.any_reducible(others, context):
                 yield images
-            elif context.steps is not None:
-                context.note("reducible", [t for t in others if not t.normal])
-        if context.steps is not None:
-            context.note("narrowing", [])
+            elif trace is not None:
+                trace.add(Reducible(others))
+        if trace is not None:
+            trace.add(NarrowingResumed())

@@ -1,14 +1,18 @@
-"""Linear elimination over GF(2) or the integers, in an order that makes no cycle."""
+"""Linear elimination over a ring with division by remainder, in an order that makes no cycle."""
 
 from __future__ import annotations
 
-from math import gcd
 from typing import final
 
 from cru_plugin.runtime.context import Context
-from cru_plugin.solvers.groups import Group
+from cru_plugin.solvers.linear.module import FreeModule
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.term import FRESH_MASK, Term
+
+
+def reluctance(variable: Term) -> int:
+    """To be solved for. Solving for the engine's own variables keeps them out of the answer."""
+    return 0 if variable.mask & FRESH_MASK else 1
 
 
 @final
@@ -19,14 +23,14 @@ class Column:
         "blockers", "group", "inside", "is_variable", "reluctance", "rows", "term", "value",
     )  # fmt: skip
 
-    def __init__(self, term: Term, group: Group, is_variable: bool) -> None:
+    def __init__(self, term: Term, group: FreeModule, is_variable: bool) -> None:
         self.term = term
         self.group = group
         self.is_variable = is_variable
         self.rows: dict[Row, None] = {}  # those that hold it, as an ordered set
         self.inside: list[Column] = []  # the variables that its value depends on
         self.blockers = 0  # how many columns that are still in some row have this one inside
-        self.reluctance = 0 if term.mask & FRESH_MASK else 1  # to be solved for
+        self.reluctance = reluctance(term)
         self.value: dict[Column, int] | None = None
 
 
@@ -34,17 +38,16 @@ class Column:
 class Row:
     """A sum of columns that must be the unit."""
 
-    __slots__ = ("entries", "group")
+    __slots__ = ("entries", "group", "ring")
 
-    def __init__(self, group: Group) -> None:
+    def __init__(self, group: FreeModule) -> None:
         self.group = group
+        self.ring = group.ring
         self.entries: dict[Column, int] = {}
 
     def add(self, column: Column, times: int) -> None:
         old = self.entries.get(column, 0)
-        total = old + times
-        if self.group.inverse is None:
-            total &= 1
+        total = self.ring.add(old, times) if old else times
         if total:
             self.entries[column] = total
             if not old:
@@ -60,18 +63,20 @@ class Row:
                 inner.blockers -= 1
 
     def add_multiple(self, entries: dict[Column, int], factor: int) -> None:
+        ring = self.ring
         for column, times in entries.items():
-            self.add(column, times * factor)
+            self.add(column, times if factor == 1 else ring.multiply(times, factor))
 
     def make_primitive(self) -> None:
-        """Divide by the common factor: no element of a free abelian group has finite order."""
+        """Divide by the common factor: no multiple of an element of a free module is zero."""
+        ring = self.ring
         common = 0
         for times in self.entries.values():
-            common = gcd(common, times)
+            common = ring.gcd(common, times)
             if common == 1:
                 return
-        for column in self.entries:
-            self.entries[column] //= common
+        for column, times in self.entries.items():
+            self.entries[column] = ring.quotient(times, common)
 
 
 @final
@@ -91,7 +96,7 @@ class Elimination:
 
     def run(self) -> None:
         self._solve_units()
-        if not any([row.group.inverse is not None and self._smallest(row) for row in self.rows]):
+        if not any([self._smallest(row) is not None for row in self.rows]):
             return
         self._triangulate()
         while self.rows:
@@ -121,7 +126,7 @@ class Elimination:
         least = 0
         for column, times in row.entries.items():
             if self._is_free(column, sorts):
-                size = abs(times)
+                size = row.ring.norm(times)
                 if best is None or size < least or (size == least and _prefer(column, best)):
                     best = column
                     least = size
@@ -134,10 +139,9 @@ class Elimination:
             left: list[Row] = []
             for row in self.rows:
                 self.context.tick(len(row.entries))
-                if row.group.inverse is not None:
-                    row.make_primitive()
+                row.make_primitive()
                 column = self._smallest(row)
-                if column is not None and abs(row.entries[column]) == 1:
+                if column is not None and row.ring.norm(row.entries[column]) == 1:
                     self._solve(row, column)
                     progress = True
                 elif row.entries:
@@ -147,16 +151,17 @@ class Elimination:
 
     def _solve(self, row: Row, column: Column) -> None:
         entries = row.entries
-        sign = entries[column]
+        ring = row.ring
+        factor = ring.negate(entries[column])  # the pivot is its own inverse
         for other in list(column.rows):
             if other is not row:
                 self.context.tick(len(entries))
-                other.add_multiple(entries, -other.entries[column] * sign)
+                other.add_multiple(entries, ring.multiply(other.entries[column], factor))
         for each in entries:
             row.leave(each)
         row.entries = {}
         del entries[column]
-        column.value = {each: -times * sign for each, times in entries.items()}
+        column.value = {each: ring.multiply(times, factor) for each, times in entries.items()}
         self._solved.append(column)
 
     def _triangulate(self) -> None:
@@ -173,12 +178,15 @@ class Elimination:
         pivot = row.entries[column]
         for other in others:
             self.context.tick(2 * len(row.entries))
-            common = gcd(pivot, other.entries[column])
-            factor = other.entries[column] // common
-            scale = pivot // common
+            ring = row.ring
+            common = ring.gcd(pivot, other.entries[column])
+            factor = ring.quotient(other.entries[column], common)
+            scale = ring.quotient(pivot, common)
             if scale != 1:
-                other.entries = {each: times * scale for each, times in other.entries.items()}
-            other.add_multiple(row.entries, -factor)
+                other.entries = {
+                    c: ring.multiply(times, scale) for c, times in other.entries.items()
+                }
+            other.add_multiple(row.entries, ring.negate(factor))
             other.make_primitive()
 
     def _diagonalize(self, row: Row) -> None:
@@ -189,14 +197,14 @@ class Elimination:
             if column is None:
                 return
             pivot = row.entries[column]
-            if abs(pivot) == 1:
+            if row.ring.norm(pivot) == 1:
                 self._solve(row, column)
                 return
             shift: dict[Column, int] = {}
             for each, times in row.entries.items():
-                quotient = (times + abs(pivot) // 2) // abs(pivot)
+                quotient = row.ring.quotient(times, pivot)
                 if quotient and each is not column:
-                    shift[each] = -quotient if pivot > 0 else quotient
+                    shift[each] = row.ring.negate(quotient)
             if not shift:
                 self._clear(row, column, [other for other in column.rows if other is not row])
                 return
@@ -211,7 +219,7 @@ class Elimination:
             self.context.tick(len(shift))
             times = row.entries[column]
             row.add_multiple(shift, times)
-            row.add(column, -times)
+            row.add(column, row.ring.negate(times))
         column.value = shift
         self._solved.append(column)
 
@@ -220,18 +228,16 @@ class Elimination:
         for column in reversed(self._solved):
             value = column.value
             assert value is not None
+            ring = column.group.ring
             flat: dict[Column, int] = {}
             for each, times in value.items():
                 if each.value is None:
-                    flat[each] = flat.get(each, 0) + times
+                    flat[each] = ring.add(flat.get(each, 0), times)
                     continue
                 self.context.tick(len(each.value))
                 for atom, count in each.value.items():
-                    flat[atom] = flat.get(atom, 0) + times * count
-            if column.group.inverse is None:
-                column.value = value = {each: 1 for each, times in flat.items() if times & 1}
-            else:
-                column.value = value = {each: times for each, times in flat.items() if times}
+                    flat[atom] = ring.add(flat.get(atom, 0), ring.multiply(times, count))
+            column.value = value = {each: times for each, times in flat.items() if times}
             if column not in self._introduced:
                 vector = {each.term: times for each, times in value.items()}
                 definitions[column.term.key] = column.group.term(vector)

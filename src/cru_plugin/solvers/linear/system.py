@@ -6,13 +6,13 @@ from typing import final
 
 from cru_plugin.axioms.shapes import clash, collapsible, may_fit
 from cru_plugin.runtime.context import Context
-from cru_plugin.solvers.groups import Group, Vector
-from cru_plugin.solvers.linear.elimination import Column, Elimination, Row
+from cru_plugin.solvers.linear.elimination import Column, Elimination, Row, reluctance
+from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
-from cru_plugin.terms.term import FRESH_MASK, Term, variables
+from cru_plugin.terms.term import Pair, Term, variables
 
-Pair = tuple[Term, Term]
+Atomic = tuple[Term, FreeModule]  # a variable that is taken to hold no sum of that module
 
 
 @final
@@ -32,21 +32,19 @@ class LinearSystem:
     `definitions` holds the variables that other holes define; they count as aliens.
     """
 
-    def __init__(
-        self, definitions: Bindings, atomic: list[tuple[Term, Group]], context: Context
-    ) -> None:
+    def __init__(self, definitions: Bindings, atomic: list[Atomic], context: Context) -> None:
         self.definitions = definitions
-        self.atomic = atomic  # variables that are taken to hold no sum of that group
+        self.atomic = atomic
         self.context = context
         self.elimination = Elimination(context)
-        self._sums: list[tuple[Group, Vector]] = []
-        self._columns: dict[Group, dict[Term, Column]] = {}
+        self._sums: list[tuple[FreeModule, Vector]] = []
+        self._columns: dict[FreeModule, dict[Term, Column]] = {}
         self._variables: dict[str, list[Column]] = {}
 
-    def add(self, group: Group, vector: Vector) -> None:
+    def add(self, group: FreeModule, vector: Vector) -> None:
         self._sums.append((group, vector))
 
-    def _add_row(self, group: Group, vector: Vector) -> None:
+    def _add_row(self, group: FreeModule, vector: Vector) -> None:
         columns = self._columns.get(group)
         if columns is None:
             columns = self._columns[group] = {}
@@ -61,7 +59,7 @@ class LinearSystem:
             column.rows[row] = None
         self.elimination.rows.append(row)
 
-    def _holds_sums(self, atom: Term, group: Group) -> bool:
+    def _holds_sums(self, atom: Term, group: FreeModule) -> bool:
         return (
             atom.symbol is VARIABLE_SYMBOL
             and atom.sort.bit & group.subgroups != 0
@@ -108,7 +106,9 @@ class LinearSystem:
                     return False
                 else:
                     seen.add(atom.key)
-                    if abs(times) == 1 and (pivot is None or _is_fresh(atom) > _is_fresh(pivot)):
+                    if group.ring.norm(times) == 1 and (
+                        pivot is None or reluctance(atom) < reluctance(pivot)
+                    ):
                         pivot = atom
             if pivot is None or sorts & ~pivot.sort.below:
                 return False
@@ -120,8 +120,10 @@ class LinearSystem:
             return False
         for i in range(len(pivots)):
             group, vector = self._sums[i]
-            if vector.pop(pivots[i]) > 0 and group.inverse is not None:
-                vector = {atom: -times for atom, times in vector.items()}
+            ring = group.ring
+            factor = ring.negate(vector.pop(pivots[i]))
+            if factor != 1:
+                vector = {atom: ring.multiply(times, factor) for atom, times in vector.items()}
             self.definitions[pivots[i].key] = group.term(vector)
         return True
 
@@ -179,7 +181,7 @@ class LinearSystem:
         """The shortest list of pairs of which some row needs one to be equal."""
         for row in self.elimination.rows:
             held = [column for column in row.entries if column.is_variable]
-            step = abs(row.entries[held[0]]) if len(held) == 1 else 1
+            step = row.entries[held[0]] if len(held) == 1 else 1
             for column, times in row.entries.items():
                 if column.is_variable:
                     continue
@@ -189,7 +191,7 @@ class LinearSystem:
                     merges = self._partners(row, column, True, apart)
                     if may_fit(column.term, held[0].term.sort):
                         merges.append((column.term, self.context.fresh(held[0].term.sort)))
-                elif times % step:
+                elif not row.ring.divides(step, times):
                     merges = self._partners(row, column, False, apart)
                 else:
                     continue
@@ -238,7 +240,7 @@ class LinearSystem:
     def _partners(self, row: Row, alien: Column, alone: bool, apart: set[Pair]) -> list[Pair]:
         """What may cancel the alien. It is `alone` if no variable of the row can hold it."""
         self.context.tick(len(row.entries))
-        signed = alone and row.group.inverse is not None
+        signed = alone and row.ring.signed
         gains = row.entries[alien] > 0
         others = [
             column.term
@@ -282,11 +284,6 @@ class LinearSystem:
         return obstacle
 
 
-def _is_fresh(variable: Term) -> bool:
-    """Solving for the engine's own variables keeps them out of the answer."""
-    return variable.mask & FRESH_MASK != 0
-
-
 def _mergeable(term: Term, others: list[Term], apart: set[Pair]) -> list[Pair]:
     return [
         (term, other)
@@ -300,7 +297,7 @@ def _mergeable(term: Term, others: list[Term], apart: set[Pair]) -> list[Pair]:
 
 def _mixed_sorts(rows: list[Row]) -> Term | None:
     """A variable whose sort leaves out some atom of its group, if there is one."""
-    sorts: dict[Group, int] = {}
+    sorts: dict[FreeModule, int] = {}
     for row in rows:
         for column in row.entries:
             sorts[row.group] = sorts.get(row.group, 0) | column.term.sort.bit

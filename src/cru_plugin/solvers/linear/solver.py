@@ -1,0 +1,105 @@
+"""The one solver for the sums of all a theory's groups.
+
+Its splits end: a merge leaves fewer aliens, and a variable is made atomic in a group only once.
+"""
+
+from __future__ import annotations
+
+from typing import cast, final
+
+from cru_plugin.rewriting.purification import Hole
+from cru_plugin.runtime.context import Context
+from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
+from cru_plugin.solvers.linear.module import FreeModule, Vector
+from cru_plugin.solvers.linear.system import Atomic, LinearSystem
+from cru_plugin.solvers.solved_form import SolvedForm
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.term import Pair, Term, variables
+
+
+@final
+class LinearSolver(Solver):
+    def __init__(self, modules: list[FreeModule]) -> None:
+        self.modules = modules
+        self._module: dict[Symbol, FreeModule] = {s: m for m in modules for s in m.symbols}
+        super().__init__(list(self._module))
+        self.nests = True
+        self.avoids_cycles = True
+
+    def covers(self, term: Term) -> bool:
+        return self._module[term.symbol].covers(term)
+
+    def continues(self, term: Term, arg: Term) -> bool:
+        module = self._module[term.symbol]
+        return module.is_sum(arg) and module.covers(arg)
+
+    def is_reducible(self, term: Term, context: Context) -> bool:
+        return not self._module[term.symbol].is_normal(term)
+
+    def normal_form(self, term: Term, context: Context) -> Term:
+        module = self._module[term.symbol]
+        return term if module.is_normal(term) else module.term(module.vector(term))
+
+    def settled(self, hole: Hole, form: SolvedForm) -> Term | None:
+        module = self._module[hole.term.symbol]
+        result = module.term(module.vector(form.term(hole)))
+        if result.mask and module.is_sum(result):
+            return None
+        return form.rewriter.normalize(result, form.context)
+
+    def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
+        assumed = cast("list[Atomic] | None", form.state(self)) or []
+        atomic = [(form.resolver.resolve(term), module) for term, module in assumed]
+        system = LinearSystem(form.definitions, atomic, form.context)
+        for hole in holes:
+            module = self._module[hole.term.symbol]
+            vector = module.vector(form.term(hole))
+            module.subtract(vector, form.value(hole))
+            if vector:
+                system.add(module, vector)
+        constraints = form.constraints()
+        if system.solve(constraints):
+            for key, variable in variables(constraints).items():
+                if key in form.definitions:
+                    form.owners[key] = self._hole_behind(variable, holes, form)
+            return SOLVED
+
+        obstacle = system.obstacle(form.apart())
+        if obstacle.unknown is not None:
+            return Blocked([self._hole_behind(obstacle.unknown, holes, form)])
+        if obstacle.shared:
+            states = [[*atomic, (column.term, column.group)] for column in obstacle.shared]
+            return Split([], [Case([], state=state) for state in states])
+        return Merge(obstacle.merges)
+
+    def _hole_behind(self, atom: Term, holes: list[Hole], form: SolvedForm) -> Hole:
+        """The hole that defines the atom, or else the smallest sum that holds it."""
+        if atom.symbol is VARIABLE_SYMBOL and atom.key in form.owners:
+            return form.owners[atom.key]
+        best: Hole | None = None
+        for hole in holes:
+            module = self._module[hole.term.symbol]
+            term = form.term(hole)
+            if (best is None or term.size < form.term(best).size) and (
+                atom in module.vector(term) or atom in module.vector(form.value(hole))
+            ):
+                best = hole
+        return holes[-1] if best is None else best
+
+
+def modules_of(solvers: list[Solver]) -> list[FreeModule]:
+    """The algebras of sums that have been recognised, for a recogniser that builds on them."""
+    for solver in reversed(solvers):
+        if isinstance(solver, LinearSolver):
+            return solver.modules
+    return []
+
+
+def sum_case(
+    equations: list[Pair], value: Term, module: FreeModule, vector: Vector, irreducible: list[Term]
+) -> Case:
+    """The case in which the equations hold, and `value` is the normal form of the vector's sum."""
+    term = module.term(vector)
+    if module.is_sum(term):
+        return Case(equations, [Hole(value, term, nested=True)], irreducible)
+    return Case([(value, term), *equations], None, irreducible)

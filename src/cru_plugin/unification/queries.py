@@ -1,0 +1,120 @@
+"""Unification, matching and variants, from a problem to its named answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cru_plugin.errors import LimitExceeded
+from cru_plugin.narrowing.composition import all_variants, narrow
+from cru_plugin.narrowing.folding import Variant
+from cru_plugin.rewriting.constructors import constructor_equations, defined_declarations
+from cru_plugin.runtime import clock
+from cru_plugin.runtime.context import Context
+from cru_plugin.terms.signature import Declaration, Equation
+from cru_plugin.terms.term import Term, variables
+from cru_plugin.unification.answers import Answer, bindings_of, named
+from cru_plugin.unification.engine import Engine
+from cru_plugin.unification.problem import Problem
+from cru_plugin.unification.search import UnifierSearch
+from cru_plugin.unification.strategy import STRATEGIES
+
+
+def solve(
+    engine: Engine,
+    problem: Problem,
+    strategy: str,
+    minimal: bool,
+    matching: bool,
+    context: Context,
+    found: list[Answer],
+    limit: int | None,
+) -> bool:
+    """Fill `found`, even if a limit ends the search. Returns whether it is known minimal."""
+    engine.check_solvable()
+    search = UnifierSearch(engine, problem, STRATEGIES[strategy], minimal, matching, False, context)
+    return _collect(search, found, limit)
+
+
+def answers(
+    engine: Engine, problem: Problem, strategy: str, minimal: bool, matching: bool, context: Context
+) -> Iterator[Answer]:
+    # No answer is known to belong to a minimal set until all have been seen.
+    lazily = not (minimal or STRATEGIES[strategy].minimal)
+    engine.check_solvable()
+    search = UnifierSearch(
+        engine, problem, STRATEGIES[strategy], minimal, matching, lazily, context
+    )
+    if lazily:
+        while (answer := search.advance()) is not None:
+            yield answer
+    else:
+        found: list[Answer] = []
+        _collect(search, found, None)
+        yield from found
+
+
+def variants(
+    engine: Engine,
+    term: Term,
+    irreducible: list[Term],
+    avoid: set[str],
+    context: Context,
+    found: list[tuple[Term, Answer]],
+) -> None:
+    """Fill `found` with the most general variants."""
+    engine.check_solvable()
+    unknowns, avoid = _unknowns(term, irreducible, avoid)
+    table = engine.operator_variants
+    nodes: list[Variant] = []
+    search = all_variants(table, [term], unknowns, irreducible, context)
+    try:
+        for variant in search:
+            nodes.append(variant)
+            found.append(_present(variant, unknowns, avoid))
+    except clock.STOPS as error:
+        clock.stop(error, (search, nodes))
+    found[:] = [found[i] for i in range(len(found)) if not nodes[i].folded]
+
+
+def iter_variants(
+    engine: Engine, term: Term, irreducible: list[Term], avoid: set[str], context: Context
+) -> Iterator[tuple[Term, Answer]]:
+    """A complete set of variants, breadth first, also where it has no end."""
+    engine.check_solvable()
+    unknowns, avoid = _unknowns(term, irreducible, avoid)
+    table = engine.operator_variants
+    for variant in narrow(table, [term], unknowns, irreducible, context):
+        yield _present(variant, unknowns, avoid)
+
+
+def decomposition(engine: Engine, context: Context) -> tuple[set[Declaration], list[Equation]]:
+    """The defined declarations, and the equations among constructors."""
+    rewriter = engine.rewriter
+    defined = defined_declarations(rewriter, context)
+    return defined, constructor_equations(rewriter, engine.equations)
+
+
+def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> bool:
+    most_general = search.most_general
+    try:
+        while search.advance() is not None:
+            if limit is not None and len(most_general.kept) > limit:
+                most_general.kept.pop()
+                raise LimitExceeded(f"the limit of {limit:,} unifiers was reached")
+    except clock.STOPS as error:
+        clock.stop(error, search)
+    finally:
+        for candidate in most_general.kept:
+            if candidate.answer is not None:
+                found.append(candidate.answer)
+    return search.context.complete and (most_general.is_minimal or len(found) < 2)
+
+
+def _unknowns(term: Term, irreducible: list[Term], avoid: set[str]) -> tuple[list[Term], set[str]]:
+    names = {variable.name for variable in variables([term, *irreducible]).values()}
+    return list(variables([term]).values()), avoid | names
+
+
+def _present(variant: Variant, unknowns: list[Term], avoid: set[str]) -> tuple[Term, Answer]:
+    terms = named(variant.images + variant.terms, unknowns, avoid)
+    return terms[-1], bindings_of(unknowns, terms)
