@@ -263,8 +263,8 @@ def _folded(symbol: Symbol, base: Term, count: int) -> Term:
     code = ((symbol.hash ^ base.hash) * 741103597 ^ number.hash) & HASH_MASK
     size = min(base.size + MAX_UNFOLDED + 1, _MAX_SIZE)  # above that of each power it matches
     sort = symbol.power_sort(base.sort, count)
-    inert = base.strongly_irreducible
-    return Term(symbol, (base, number), sort, "", code, base.mask, size, base.depth + 1, inert)
+    known = base.strongly_irreducible_in
+    return Term(symbol, (base, number), sort, "", code, base.mask, size, base.depth + 1, known)
 
 
 def _make_binary(symbol: Symbol, left: Term, right: Term) -> Term:
