@@ -51,7 +51,7 @@ class TheoryLaws:
     theory: ClassVar[Theory]
     examples: ClassVar[int] = 50  # random cases for each law, after its fixed ones
     seed: ClassVar[int | None] = 0  # None: other cases on every run
-    strategies: ClassVar[Sequence[str]] = STRATEGIES
+    strategies: ClassVar[Sequence[str]] = tuple(STRATEGIES)
     limits: ClassVar[Limits] = Limits(seconds=5, variants=120, unifiers=200)
     max_load: ClassVar[int] = 2  # variables in sums, for the strategies other than `auto`
 
