@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -70,8 +71,8 @@ def fits_grammar(command, reply):
 
 
 def replies_to(commands, module=MODULE, **options):
-    lines = [line.encode() for line in [*module.splitlines(True), *commands]]
-    transcript = b"".join(Dialogue(**options).replies(lines)).decode()
+    lines = [line.encode("latin-1") for line in [*re.findall(".*\n", module), *commands]]
+    transcript = b"".join(Dialogue(**options).replies(lines)).decode("latin-1")
     return transcript.split(PROMPT)[2:-1]
 
 
@@ -87,6 +88,13 @@ def check(module, references):
     cases = list(zip(references, replies, references.values(), strict=True))
     assert [case for case in cases if not fits_grammar(*case[:2])] == []
     assert differences(module, cases) == ""
+    assert [case for case in cases if bound(case[1]) != bound(case[2])] == []
+
+
+def bound(reply):
+    """The variables of each answer, in order."""
+    answers = re.split(r"(?:Unifier|Matcher|Variant) \d+\n", reply)[1:]
+    return {tuple(re.findall(r"(?m)^(\S+) --> ", answer)) for answer in answers}
 
 
 def test_the_judges_can_fail():
@@ -131,6 +139,11 @@ def random_commands(rng):
         yield f"reduce tamXDun-seal({term(3, ('tamxor', 'tamXCseal'))}) .\n"
     for _ in range(15):
         yield f"get variants in MSG : list(cons({term(1)},cons(tamXDun-seal({term(0)}),nil))) .\n"
+    for _ in range(60):  # long sums of new variables, for the order of bindings
+        sorts = ["Msg", "Fresh", "Pub", "TamNat"]
+        leaves[:5] = [f"x{n}:{rng.choice(sorts)}" for n in rng.sample(range(8, 40), 5)]
+        side = term(4, ("tammun", "tammun", "tamxor", "tamem", "tamXCseal"))
+        yield f"unify in MSG : {side} =? {side} .\n"
     yield "unify in MSG : tamtplus(x0:Msg,tamXCtone) =? tamtplus(x1:Msg,tamXCtone) .\n"
     yield "get variants in MSG : list(nil) .\n"
 
@@ -203,3 +216,27 @@ def test_the_cache_forgets_what_was_used_longest_ago():
         cache.get(b"a")
         cache.put(command, command * 1000)
     assert [cache.get(command) is not None for command in (b"a", b"b", b"c")] == [True, False, True]
+
+
+@pytest.mark.parametrize("names", ["\xb1\xb2", "\xa0\x85", ':"', "[{", "\x1c`"])
+def test_a_name_is_any_bytes(names):
+    f, g = (f"tamXC{name}Msg" for name in names)
+    module = MODULE.replace("endfm", f"op {f} : Msg -> Msg .\nop {g} : -> Msg .\nendfm")
+    module = module.replace("endfm", f"op {g}2 : Msg -> Msg .\nendfm")
+    commands = [f"unify in MSG : {f}(p(1)) =? {g}2(x0:Msg) .\n", f"reduce {f}({g}) .\n"]
+    commands.append(f"unify in MSG : tammun(p(1),{f}({g})) =? tammun(p(1),x0:Msg) .\n")
+    assert replies_to(commands, module) == [
+        "No unifier.\n",
+        f"result Msg: {f}({g})\n",
+        f"\nUnifier 1\nx0:Msg --> {f}({g})\n",
+    ]
+
+
+def test_variants_at_one_place_follow_the_equations():
+    laws = [line for line in MODULE.splitlines(True) if "eq tamxor" in line]
+    values = ["tamXCzero", "p(0)", "tamxor("]
+    for order in permutations(range(3)):
+        module = MODULE.replace("".join(laws), "".join(laws[n] for n in order))
+        command = "get variants in MSG : list(cons(tamxor(x1:Msg,p(0)),nil)) .\n"
+        found = re.findall(r"--> (#|tamxor\(|.*)", replies_to([command], module)[0])
+        assert found == ["#", *(values[n] for n in order)]

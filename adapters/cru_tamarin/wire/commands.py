@@ -2,66 +2,98 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
-from cru_plugin import Incomplete, Limits, Result, Substitution, Term
-from cru_tamarin.wire.syntax import Module, WireError, write
+from cru_plugin import App, Incomplete, Limits, Result, Substitution, Term, Variant
+from cru_tamarin.walking import subterms
+from cru_tamarin.wire.order import Order
+from cru_tamarin.wire.printing import Printer, as_written, renumbered
+from cru_tamarin.wire.syntax import Module, Reader, WireError
 
-_COMMAND = re.compile(r"(unify|match|reduce|get variants) (?:in \S+ : )?(.*) \.")
-_VARIABLE = re.compile(r"[^\s(),]+:\w+")
 _SORTS = frozenset(["Msg", "Pub", "Fresh", "Node", "TamNat", "TOP"])
 
 
 class Solver:
     def __init__(self, module: Module, max_variants: int | None) -> None:
-        self.module = module
-        self.axioms = Module(module.theory.without_equations(), module.name_sorts)
-        self.limits = Limits(variants=max_variants)
+        self._module = module
+        self._order = Order(module)
+        self._spellings = {name: spelling for spelling, name in module.operators.items()}
+        self._limits = Limits(variants=max_variants)
+        self._verbs = {
+            "unify in MSG : ": self._unify,
+            "reduce ": self._reduce,
+            "match in MSG : ": self._match,
+            "get variants in MSG : ": self._variants,
+        }
 
     def reply(self, line: str) -> str:
-        command = _COMMAND.fullmatch(line)
-        if command is None:
-            raise WireError("the commands are unify, match, reduce and get variants")
-        verb, body = command.groups()
-        if verb == "unify":
-            return self._unify(body)
-        if verb == "match":
-            return self._match(body)
-        return self._reduce(body) if verb == "reduce" else self._variants(body)
+        for opening, answer in self._verbs.items():
+            if line.startswith(opening) and line.endswith(" ."):
+                body = line[len(opening) : -2]
+                self._order.meet(body)
+                return answer(body, Printer(self._spellings))
+        raise WireError("the commands are unify, match, reduce and get variants")
 
-    def _unify(self, body: str) -> str:
-        module = self.axioms
+    def _unify(self, body: str, printer: Printer) -> str:
+        reader = self._module.axioms
         sides = [_sides(pair, " =? ") for pair in dict.fromkeys(body.split(" /\\ "))]
-        pairs = [(module.read(a), module.read(b)) for a, b in sides if a != b]
-        answers = _complete(module.theory.unify(pairs, minimal=True)) if pairs else [Substitution()]
-        variables = _variables(module, body)
-        return _solutions("Unifier", [_bindings(variables, answer, {}) for answer in answers])
+        pairs = [(reader.read(a), reader.read(b)) for a, b in sides if a != b]
+        answers = _complete(reader.theory.unify(pairs, minimal=True)) if pairs else [Substitution()]
+        if not answers:
+            return "No unifier.\n"
+        variables = self._variables(reader, [side for pair in sides for side in pair])
+        blocks = [renumbered(*_bindings(printer, variables, answer)) for answer in answers]
+        return _solutions("Unifier", blocks)
 
-    def _match(self, body: str) -> str:
-        module = self.axioms
+    def _match(self, body: str, printer: Printer) -> str:
+        reader = self._module.axioms
         pattern, subject = _sides(body, " <=? ")
-        pair = module.read(pattern), module.read(subject, frozen=True)
-        answers = _complete(module.theory.match([pair]))
-        variables = _variables(module, pattern)
-        return _solutions("Matcher", [_bindings(variables, answer, None) for answer in answers])
+        pair = reader.read(pattern), reader.read(subject, frozen=True)
+        answers = _complete(reader.theory.match([pair]))
+        if not answers:
+            return "No match.\n"
+        variables = self._variables(reader, [pattern])
+        return _solutions("Matcher", [_bindings(printer, variables, each)[0] for each in answers])
 
-    def _reduce(self, body: str) -> str:
-        term = self.module.theory.normalize(self.module.read(body))
-        return f"result {_sort(term)}: {write(term)}\n"
+    def _reduce(self, body: str, printer: Printer) -> str:
+        reader = self._module.full
+        term = reader.theory.normalize(reader.read(body))
+        return f"result {_sort(term)}: {as_written(printer.draft(term))}\n"
 
-    def _variants(self, body: str) -> str:
-        module = self.module
-        variants = _complete(module.theory.variants(module.read(body), limits=self.limits))
-        variables = _variables(module, body)
+    def _variants(self, body: str, printer: Printer) -> str:
+        reader = self._module.full
+        subject = reader.read(body)
+        variants = _complete(reader.theory.variants(subject, limits=self._limits))
+        variables = self._variables(reader, [body])
         blocks = []
-        for number, (term, substitution) in enumerate(variants, 1):
-            renaming: dict[Term, str] = {}
-            bindings = _bindings(variables, substitution, renaming)
-            head = f"Variant {number}\nrewrites: 0\n{_sort(term)}: {write(term, renaming)}"
-            blocks.append(f"{head}\n{bindings}\n")
+        for number, (term, substitution) in enumerate(self._by_equation(subject, variants), 1):
+            lines, values = _bindings(printer, variables, substitution)
+            text = renumbered(f"{printer.draft(term)}\n{lines}", values)
+            blocks.append(f"Variant {number}\nrewrites: 0\n{_sort(term)}: {text}\n")
         return f"\n{''.join(blocks)}No more variants.\nrewrites: 0\n"
+
+    def _by_equation(self, term: Term, variants: Result[Variant]) -> Iterable[Variant]:
+        """Where a term has one place to narrow at, Maude's variants follow the equations."""
+        if len(variants) < 3:
+            return variants
+        lefts = [equation.left for equation in self._module.full.theory.equations]
+        defined = {_root(left) for left in lefts}
+        places = [part for part in subterms([term]) if _root(part) in defined]
+        if len(places) != 1:
+            return variants
+        axioms = self._module.axioms.theory
+        patterns = [axioms.term(left) for left in lefts if _root(left) == _root(places[0])]
+
+        def first_equation(variant: Variant) -> int:
+            instance = axioms.term(variant.substitution(places[0]))
+            fitting = (n for n, left in enumerate(patterns) if axioms.match([(left, instance)]))
+            return next(fitting, -1)
+
+        return sorted(variants, key=first_equation)
+
+    def _variables(self, reader: Reader, terms: list[str]) -> dict[str, Term]:
+        return {name: reader.leaf(name) for name in self._order.variables(terms)}
 
 
 def _sides(text: str, arrow: str) -> tuple[str, str]:
@@ -71,28 +103,26 @@ def _sides(text: str, arrow: str) -> tuple[str, str]:
     return left, right
 
 
-def _complete(result: Result[Any]) -> Iterable[Any]:
+def _root(term: Term) -> str:
+    return term.op if isinstance(term, App) else ""
+
+
+def _complete(result: Result[Any]) -> Result[Any]:
     """A missing answer could make Tamarin verify a false lemma."""
     if not result.complete:
         raise Incomplete("the search was cut off, so its answers may not be all")
     return result
 
 
-def _variables(module: Module, text: str) -> dict[str, Term]:
-    return {name: module.leaf(name) for name in _VARIABLE.findall(text)}
-
-
 def _bindings(
-    variables: dict[str, Term], answer: Substitution, renaming: dict[Term, str] | None
-) -> str:
-    """Tamarin wants every variable bound, also one that the answer leaves alone."""
-    lines = [f"{name} --> {write(answer(v), renaming)}\n" for name, v in variables.items()]
-    return "".join(lines)
+    printer: Printer, variables: dict[str, Term], answer: Substitution
+) -> tuple[str, list[str]]:
+    """The drafts of the lines and the values. Tamarin wants every variable bound."""
+    values = [printer.draft(answer(variable)) for variable in variables.values()]
+    return "".join(map("{} --> {}\n".format, variables, values)), values
 
 
 def _solutions(noun: str, bindings: list[str]) -> str:
-    if not bindings:
-        return "No unifier.\n" if noun == "Unifier" else "No match.\n"
     empty = "empty substitution\n"
     return "".join([f"\n{noun} {n}\n{lines or empty}" for n, lines in enumerate(bindings, 1)])
 

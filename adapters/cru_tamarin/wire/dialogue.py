@@ -59,7 +59,7 @@ class Dialogue:
                     self._declarations = list(takewhile(lambda d: d.strip() != b"endfm", lines))
                     self._solver, cache = None, Cache(self._capacity)
                 elif verb not in (b"", b"set"):
-                    reply = self._answer(line.decode(errors="replace").strip()) + PROMPT
+                    reply = self._answer(line.strip().decode("latin-1")) + PROMPT
                     cache.put(line, reply)
             yield reply
         yield b"Bye.\n"
@@ -69,25 +69,24 @@ class Dialogue:
         try:
             if self._solver is None:
                 self._solver = self._start()
-            return self._solver.reply(command).encode()
+            return self._solver.reply(command).encode("latin-1")
         except Exception as error:  # without a prompt, Tamarin would wait for ever
             return _complaint(error).replace(PROMPT, b"Maude ")
 
     def _start(self) -> Solver:
         from cru_tamarin.wire.commands import Solver
-        from cru_tamarin.wire.syntax import WireError, read_module
+        from cru_tamarin.wire.syntax import Module, WireError
 
         if self._declarations is None:
             raise WireError("no module has been sent")
         bound = self._max_variants
         if bound and not bound.isdecimal():
             raise WireError(f"CRU_MAUDE_VARIANTS must be a whole number, not {bound!r}")
-        module = read_module(line.decode(errors="replace") for line in self._declarations)
-        return Solver(module, int(bound) if bound else None)
+        return Solver(Module(self._declarations), int(bound) if bound else None)
 
 
 def _complaint(error: Exception) -> bytes:
     from cru_plugin import CruError
 
     cause = str(error) if isinstance(error, CruError) else f"{type(error).__name__}: {error}"
-    return f"cru-maude: error: {cause}\n".encode(errors="replace")
+    return f"cru-maude: error: {cause}\n".encode("latin-1", "replace")

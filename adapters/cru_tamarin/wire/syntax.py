@@ -1,18 +1,19 @@
-"""The module and the terms that Tamarin sends, and the terms that it reads back.
+"""The module and the terms that Tamarin sends.
 
-This is a small part of Maude's notation, prefix only, so it needs no general parser.
+This is a small part of Maude's notation, prefix only, so it needs no general parser. Tamarin
+sends one byte for each character of a name, so the text is Latin-1 and only ASCII separates.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
-from cru_plugin import App, CruError, Literal, Term, Theory, TheoryBuilder, Var
+from cru_plugin import CruError, Term, Theory, TheoryBuilder
 
-_TOKEN = re.compile(r"[a-z]\(\d+\)|[^\s(),]+\(?|[()]")
-_OPERATOR = re.compile(r"op (\S+) : (.*?) ?-> (\S+)(?: \[(.*)\])? \.")
-_EQUATION = re.compile(r"eq (.+) = (.+?)(?: \[variant\])? \.")
+TOKEN = re.compile(r"[a-z]\([0-9]+\)|[^ (),]+\(?|[()]")
+_VARIABLE = re.compile(r"(?<![^ (,])[^ (),:]+:[A-Za-z]+(?![^ ),])")
 _MAX_LEAVES = 10_000
 
 
@@ -21,29 +22,96 @@ class WireError(CruError):
 
 
 class Module:
-    """A theory, with Tamarin's spelling of its terms."""
+    """The declarations between `fmod` and `endfm`, one a line."""
 
-    def __init__(self, theory: Theory, name_sorts: dict[str, str]) -> None:
+    def __init__(self, lines: Iterable[bytes]) -> None:
+        self.declared: list[tuple[str, int]] = []  # operators and their arities, in order
+        self.operators: dict[str, str] = {}  # their names in the theory
+        self.commutative: set[str] = set()
+        self.sums: set[str] = set()
+        self.name_sorts: dict[str, str] = {}  # p(3) is a name of the sort Pub
+        self.equations: list[tuple[str, str]] = []
+        self._builder = TheoryBuilder("MSG")
+        for line in lines:
+            if words := [word.decode("latin-1") for word in line.split()]:
+                self._declare(words)
+        # For its derivation checks, Tamarin renames private operators but not their equations.
+        # Maude drops those equations.
+        self.equations = [sides for sides in self.equations if all(map(self._knows, sides))]
+        self.axioms = Reader(self, self._builder.build())
+
+    def _declare(self, words: list[str]) -> None:
+        match words:
+            case ["protecting", "NAT", "."]:
+                pass
+            case ["sort" | "sorts", *names, "."]:
+                self._builder.sort(*names)
+            case ["subsort", lower, "<", upper, "."]:
+                self._builder.subsort(lower, upper)
+            case ["op", name, ":", *rest, "."] if "->" in rest[:-1]:
+                arrow = rest.index("->")
+                axioms = {word.strip("[]") for word in rest[arrow + 2 :]} - {"ctor"}
+                if axioms not in (set(), {"comm"}, {"comm", "assoc"}):
+                    raise WireError(f"the attributes of {name} are not supported")
+                self._operator(name, rest[:arrow], rest[arrow + 1], axioms)
+            case ["eq", left, "=", right, "[variant]", "."]:
+                self.equations.append((left, right))
+            case _:
+                raise WireError(f"the declaration `{' '.join(words)[:200]}` is not supported")
+
+    def _operator(self, name: str, domain: list[str], result: str, axioms: set[str]) -> None:
+        self.declared.append((name, len(domain)))
+        if domain == ["Nat"]:
+            self.name_sorts[name] = result
+            return
+        plain = "".join([c if c.isalnum() or c == "-" else f"%{ord(c):02X}" for c in name])
+        self.operators[name] = plain
+        self._builder.op(plain, domain, result, assoc="assoc" in axioms, comm="comm" in axioms)
+        if axioms:
+            (self.sums if "assoc" in axioms else self.commutative).add(name)
+
+    def _knows(self, text: str) -> bool:
+        names = {token.partition("(")[0] for token in TOKEN.findall(text)}
+        return not names.difference(")", self.operators, self.name_sorts, self.variables(text))
+
+    def variables(self, text: str) -> list[str]:
+        """The distinct variables, as they are written."""
+        found = dict.fromkeys(_VARIABLE.findall(text))
+        return [token for token in found if token not in self.operators]
+
+    @cached_property
+    def full(self) -> Reader:
+        """The theory with its equations, which `unify` and `match` do without."""
+        for left, right in self.equations:
+            self._builder.equation(self.axioms.read(left), self.axioms.read(right))
+        return Reader(self, self._builder.build())
+
+
+class Reader:
+    """Reads terms over a theory of the module."""
+
+    def __init__(self, module: Module, theory: Theory) -> None:
         self.theory = theory
-        self.name_sorts = name_sorts  # p(3) is a name of the sort Pub
+        self._operators = module.operators
+        self._name_sorts = module.name_sorts
         self._leaves: dict[str, Term] = {}
 
     def read(self, text: str, frozen: bool = False) -> Term:
         """With `frozen`, variables are read as constants that print as they do."""
-        app, leaves = self.theory.app, self._leaves
+        app, leaves, operators = self.theory.app, self._leaves, self._operators
         args: list[Term] = []
         calls: list[tuple[str, list[Term]]] = []
-        for token in _TOKEN.findall(text):
+        for token in TOKEN.findall(text):
             if token == ")":
                 if not calls:
                     raise WireError(f"a parenthesis closes nothing in {text[:200]}")
                 name, outer = calls.pop()
-                outer.append(app(name, *args))
+                outer.append(app(operators.get(name, name), *args))
                 args = outer
             elif token[-1] == "(":
                 calls.append((token[:-1], args))
                 args = []
-            elif frozen and ":" in token:
+            elif frozen and ":" in token and token not in operators:
                 args.append(self.theory.literal(token, token.partition(":")[2]))
             else:
                 args.append(leaves.get(token) or self.leaf(token))
@@ -56,80 +124,14 @@ class Module:
         leaf = self._leaves.get(token)
         if leaf is not None:
             return leaf
-        if ":" in token:
+        if ":" in token and token not in self._operators:
             name, _, sort = token.partition(":")
             leaf = self.theory.var(name, sort)
-        elif token[-1] == ")" and token[0] in self.name_sorts:
-            leaf = self.theory.literal(token, self.name_sorts[token[0]])
+        elif token[-1] == ")" and token[0] in self._name_sorts:
+            leaf = self.theory.literal(token, self._name_sorts[token[0]])
         else:
-            leaf = self.theory.app(token)
+            leaf = self.theory.app(self._operators.get(token, token))
         if len(self._leaves) > _MAX_LEAVES:
             self._leaves.clear()
         self._leaves[token] = leaf
         return leaf
-
-
-def read_module(lines: Iterable[str]) -> Module:
-    """The module with these declarations, one a line."""
-    builder = TheoryBuilder("MSG")
-    name_sorts, declared, equations = {}, set(), []
-    for line in lines:
-        words = line.split()
-        line = " ".join(words)
-        if not words or line == "protecting NAT .":
-            continue
-        if words[0] in ("sort", "sorts"):
-            builder.sort(*words[1:-1])
-        elif words[0] == "subsort" and words[2::2] == ["<", "."]:
-            builder.subsort(words[1], words[3])
-        elif found := _OPERATOR.fullmatch(line):
-            name, domain, result, attributes = found.groups("")
-            axioms = set(attributes.split()) - {"ctor"}
-            if not axioms <= {"assoc", "comm"}:
-                raise WireError(f"the attributes of `{line}` are not supported")
-            declared.add(name)
-            if domain == "Nat":
-                name_sorts[name] = result
-            else:
-                builder.op(name, domain, result, assoc="assoc" in axioms, comm="comm" in axioms)
-        elif found := _EQUATION.fullmatch(line):
-            equations.append(found.groups())
-        else:
-            raise WireError(f"the declaration `{line[:200]}` is not supported")
-
-    bare = Module(builder.build(), name_sorts)
-    for left, right in equations:
-        # For its derivation checks, Tamarin renames private operators but not their equations.
-        # Maude drops those equations.
-        names = {t.partition("(")[0] for t in _TOKEN.findall(f"{left} {right}") if ":" not in t}
-        if names - {")"} <= declared:
-            builder.equation(bare.read(left), bare.read(right))
-    return Module(builder.build(), name_sorts)
-
-
-def write(term: Term, renaming: dict[Term, str] | None = None) -> str:
-    """The term's text. With a `renaming`, which grows, its variables are #1, #2, ..."""
-    pieces = []
-    todo: list[Term | str] = [term]
-    while todo:
-        part = todo.pop()
-        if isinstance(part, str):
-            pieces.append(part)
-        elif isinstance(part, Var):
-            if renaming is None:
-                pieces.append(f"{part.name}:{part.sort}")
-            else:
-                text = renaming.get(part)
-                if text is None:
-                    text = renaming[part] = f"#{len(renaming) + 1}:{part.sort}"
-                pieces.append(text)
-        elif isinstance(part, Literal):
-            pieces.append(part.name)
-        elif isinstance(part, App):
-            pieces.append(part.op)
-            if args := part.args:
-                todo.append(")")
-                for arg in reversed(args):
-                    todo += arg, ", "
-                todo[-1] = "("
-    return "".join(pieces)
