@@ -12,6 +12,7 @@ from cru_maude_npa.model import (
     Synchronization,
 )
 from cru_maude_npa.reader import detect, load, loads
+from cru_maude_npa.writer import KEEPS as KEEPS
 from cru_maude_npa.writer import dumps, export
 
 __all__ = [

@@ -108,7 +108,7 @@ class Messages:
         """The term, over a theory that lacks the abbreviations."""
         term = self._parse(phrase, sort)
         if not self._rules:
-            return term
+            return theory.term(term)
         try:
             return theory.term(self._expand(term))
         except CruError as error:

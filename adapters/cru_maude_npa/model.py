@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from attrs import frozen
+from functools import cached_property
 
+from attrs import field, frozen
+
+from cru_maude_npa.definitions import regrouped
 from cru_maude_npa.numerals import with_literals, without_literals
 from cru_plugin import ParseError, SortError, Term, Theory, Var
 
@@ -76,6 +79,8 @@ class Pattern:
     unknown: tuple[Term, ...]  # t !inI
     distinct: tuple[tuple[Term, Term], ...]  # t != u
     constraints: tuple[Term, ...]  # smt(b)
+    irreducible: tuple[Term, ...] = field(default=(), kw_only=True)  # irr(t)
+    instantiated: tuple[Term, ...] = field(default=(), kw_only=True)  # inst(t)
 
 
 @frozen
@@ -99,10 +104,14 @@ class Model:
         text = with_literals(self.theory, text)
         if "Msg" in self.theory.sorts:
             try:
-                return self.theory.term(text, "Msg")
+                return self.theory.term(self._reading.term(text, "Msg"))
             except (ParseError, SortError):
                 pass
-        return self.theory.term(text)
+        return self.theory.term(self._reading.term(text))
+
+    @cached_property
+    def _reading(self) -> Theory:
+        return regrouped(self.theory, "Ee")
 
     def format_term(self, term: Term, /) -> str:
         """The term as the specification module would hold it."""

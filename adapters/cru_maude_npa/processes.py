@@ -2,38 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import chain, product
 from math import prod
-from typing import Final, TypeVar
+from typing import Final
 
 from attrs import evolve
 
-from cru_maude_npa.model import Comparison, Item, Message, Strand, Synchronization
+from cru_maude_npa.model import Item, Message, Strand
 from cru_maude_npa.phrase import Phrase
 from cru_maude_npa.strands import Scope, read_comparison, read_item
-from cru_plugin import Term, Var
+from cru_plugin import Var
 
 MAX_PATHS: Final = 10_000
 MAX_NESTING: Final = 100
 
 Path = tuple[Item, ...]
-T = TypeVar("T")
 
 
-def read_processes(scope: Scope, phrase: Phrase, finished: bool = False) -> list[list[Strand]]:
-    """The strands of each role, with their bars last if `finished`."""
+def read_processes(scope: Scope, phrase: Phrase, finished: bool = False) -> list[Strand]:
+    """The strands of all the roles, with their bars last if `finished`."""
     return [
-        [Strand(_fresh(path), path, len(path) * finished) for path in _paths(scope, role, 0)]
+        Strand(_fresh(path), path, len(path) * finished)
         for role in phrase.operands("&")
-        if not role.is_word("empty") and not scope.is_state_variable(role, "Strand", "Process")
+        if not role.is_word("empty", "emptyProcessConf")
+        and not scope.is_state_variable(role, "Strand", "Process")
+        for path in _paths(scope, role, 0)
     ]
-
-
-def combinations(choices: Sequence[Sequence[T]], phrase: Phrase) -> list[tuple[T, ...]]:
-    """Every way to take one of each."""
-    _check_count(prod(map(len, choices)), phrase)
-    return list(product(*choices))
 
 
 def _check_count(paths: int, phrase: Phrase) -> None:
@@ -56,7 +50,8 @@ def _paths(scope: Scope, phrase: Phrase, depth: int) -> list[Path]:
         return paths
     if len(steps := _parts(phrase, ".")) > 1:
         choices = [_paths(scope, step, depth + 1) for step in steps]
-        return [tuple(chain(*pieces)) for pieces in combinations(choices, phrase)]
+        _check_count(prod(map(len, choices)), phrase)
+        return [tuple(chain(*pieces)) for pieces in product(*choices)]
     return [()] if phrase.is_word("nilP") else [(read_item(scope, phrase),)]
 
 
@@ -83,17 +78,11 @@ def _branches(scope: Scope, phrase: Phrase, depth: int) -> list[Path]:
 
 
 def _fresh(path: Path) -> tuple[Var, ...]:
-    """The `Fresh` variables that are first seen in a send."""
+    """The `Fresh` variables that are sent before they are received. Other items do not count."""
     made: dict[Var, bool] = {}
     for item in path:
-        for term in _terms(item):
-            for variable in term.variables:
+        if isinstance(item, Message):
+            for variable in item.term.variables:
                 if variable.sort == "Fresh":
-                    made.setdefault(variable, isinstance(item, Message) and item.sent)
+                    made.setdefault(variable, item.sent)
     return tuple(variable for variable, is_made in made.items() if is_made)
-
-
-def _terms(item: Item) -> tuple[Term, ...]:
-    if isinstance(item, Comparison):
-        return item.left, item.right
-    return (item.term,) if isinstance(item, Message | Synchronization) else ()

@@ -9,7 +9,7 @@ from typing import Final
 
 from cru_maude_npa import definitions, outline
 from cru_maude_npa.abbreviations import Definition, Fragments, Messages
-from cru_maude_npa.attacks import read_attacks
+from cru_maude_npa.attacks import read_attack
 from cru_maude_npa.model import Attack, Model, Strand
 from cru_maude_npa.outline import Module, Statement
 from cru_maude_npa.phrase import Phrase
@@ -58,22 +58,24 @@ def _read(source: Source) -> Model:
             abbreviations.append(definition)
     messages = Messages(written, abbreviations)
     spent = _declaring(modules[-1], messages.abbreviations)
-    scope = Scope(declarations.theory(spent) if spent else written, declarations, messages)
+    theory = definitions.regrouped(declarations.theory(spent) if spent else written, None)
+    scope = Scope(theory, declarations, messages)
+    has_processes = any(part.left.word(0) == outline.PROCESSES for part in parts)
 
     strands: list[Strand] = []
     attacks: list[Attack] = []
     for left, right, _ in parts:
         name = left.word(0)
-        if name in outline.GRAMMARS:
+        if name in outline.SETTINGS:
             continue
         body = fragments.expand(right)
         if name in (outline.ATTACK_STATE, outline.ATTACK_PROCESS):
-            attacks += read_attacks(scope, _number(left), body, name == outline.ATTACK_PROCESS)
+            attacks.append(read_attack(scope, _number(left), body, name == outline.ATTACK_PROCESS))
         elif len(left) > 1:
             raise left[1:].expected("`=`")
         elif name == outline.PROCESSES:
-            strands += [strand for role in read_processes(scope, body) for strand in role]
-        else:
+            strands += read_processes(scope, body)
+        elif name == outline.INTRUDER or not has_processes:
             strands += read_strands(scope, body, intruder=name == outline.INTRUDER)
     return Model(scope.theory, tuple(strands), tuple(attacks))
 

@@ -5,17 +5,22 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from cru_maude_npa import definitions
+from cru_maude_npa import definitions, names
 from cru_maude_npa.numerals import NUMERAL, without_literals
 from cru_maude_npa.outline import ALGEBRAIC, SPECIFICATION, SYMBOLS
-from cru_plugin import Term, Theory, convert
+from cru_plugin import Equation, Operator, Term, Theory, convert
 
-_OPERATOR: Final = re.compile(r"(op \S+ : .+? -> \S+)(?: \[(.*)\])?")
+KEEPS: Final = (
+    *("sorts", "subsorts", "assoc", "comm", "idem", "identity", "identity_side", "ctor"),
+    *("private", "destructor", "label", "nonexec", "metadata"),
+)
+
+_OPERATOR: Final = re.compile(r"(op \S+ :(?: (?!->)\S+)+ -> \S+)(?: \[(.*)\])?")
 _BUILTIN_LAW: Final = re.compile(
     r"eq (?:\[(\S+)\] : )?(.*) \[(?:variant )?(?:nonexec )?"
     rf'(metadata "{definitions.BUILTIN_UNIFY}")\]'
 )
-_PRELUDE_SORTS: Final = ("Bool", "Nat", "NzNat", "Zero", "Int", "Integer", "Qid", "String")
+_GRAMMAR_HINT: Final = "grammar-arg-1"
 _SKELETON: Final = """
   --- Replace each `empty` by strands joined by &, such as  :: r :: [ nil | +(t), -(u), nil ]
   eq STRANDS-DOLEVYAO = empty [nonexec] .
@@ -31,46 +36,104 @@ def dumps(theory: Theory, /) -> str:
 
 
 def export(theory: Theory, term: Term | None = None, /) -> tuple[str, list[str]]:
-    """The file, or the term as that file spells it. Maude-NPA's notation loses nothing."""
+    """The file, or the term as that file spells it; and a phrase for each loss."""
+    losses = [
+        f'both the marks of {op.name} and its metadata "{op.metadata}", which the tool will miss'
+        for op in theory.operators
+        if op.metadata == _GRAMMAR_HINT and (op.private or op.destructor)
+    ]
     text = convert(theory, "maude", term=term, reserved=_taken(theory))
-    return _protocol(text) if term is None else without_literals(text), []
+    return _protocol(text) if term is None else without_literals(text), losses
 
 
 def _taken(theory: Theory) -> list[str]:
     """The predefined names to which the theory gives another meaning."""
-    taken = [sort for sort in theory.sorts if definitions.STATE_SORT.fullmatch(sort)]
-    declared = {str(operator) for operator in theory.operators}
-    for sort in set(definitions.MESSAGE_SORTS).intersection(theory.sorts):
-        wanted = definitions.definitions(["Real" if sort == "Boolean" else sort])
-        fits = set(wanted.subsorts) <= set(theory.subsorts) and declared.issuperset(
-            map(str, wanted.operators)
-        )
-        above = {upper for lower, upper in theory.subsorts if lower == sort}
-        if not fits or (sort in ("Msg", "Fresh") and above):
-            taken.append(sort)
-    if "Msg" in taken:
-        taken += definitions.MESSAGE_SORTS
-    return [*taken, *_PRELUDE_SORTS, "_,_"]  # the comma joins messages into sets
+    shared = [sort for sort in definitions.MESSAGE_SORTS if _is_predefined(theory, sort)]
+    if "Msg" in theory.sorts and "Msg" not in shared:
+        shared = []
+    while True:
+        supplied = set(map(_meaning, _supplied(theory, shared).operators))
+        clashing = {
+            op.name
+            for op in theory.operators
+            if _meaning(op) not in supplied and names.is_taken(op, _kinds(theory, op, shared))
+        }
+        # A name is respelt in all its declarations, and then its sort is the tool's no longer.
+        broken = {
+            sort
+            for sort in shared
+            if any(op.name in clashing for op in _brought(sort).operators)
+            or (sort == "Boolean" and "Real" not in shared)
+        }
+        if not broken:
+            return [*names.SORTS.intersection(theory.sorts).difference(shared), *clashing]
+        shared = [sort for sort in shared if sort not in broken]
+
+
+def _brought(sort: str) -> Theory:
+    return definitions.definitions(["Real" if sort == "Boolean" else sort])
+
+
+def _is_predefined(theory: Theory, sort: str) -> bool:
+    """Whether the theory has the sort, and gives it what Maude-NPA does."""
+    if sort not in theory.sorts:
+        return False
+    wanted = _brought(sort)
+    # The tool puts sets above these three, each with a comma of its own, so they must stay apart.
+    apart = [each for each in ("Msg", "Fresh", "Boolean") if each in theory.sorts]
+    is_joined = any(lower == sort for lower, _ in theory.subsorts) or (
+        sort != "Msg" and list(map(theory.kind, apart)).count(theory.kind(sort)) > 1
+    )
+    return (
+        not (sort in apart and is_joined)
+        and set(wanted.subsorts) <= set(theory.subsorts)
+        and set(map(_meaning, wanted.operators)) <= set(map(_meaning, theory.operators))
+    )
+
+
+def _meaning(operator: Operator) -> Operator:
+    return operator._replace(place="")
+
+
+def _kinds(theory: Theory, operator: Operator, sorts: list[str]) -> set[str]:
+    kinds = set(map(theory.kind, (*operator.domain, operator.result)))
+    return {sort for sort in sorts if theory.kind(sort) in kinds}
+
+
+def _supplied(theory: Theory, sorts: list[str]) -> Theory:
+    """What the theory need not declare. Its `pair` is its own: the tool's has a special meaning."""
+    on_reals = [op for sort, op in definitions.ON_USE if sort == "Real"]
+    found = [
+        op.name
+        for op in map(_meaning, theory.operators)
+        if op in on_reals or (NUMERAL.fullmatch(op.name) and op == Operator(op.name, (), "Real"))
+    ]
+    return definitions.definitions(sorts, found)
 
 
 def _protocol(module: str) -> str:
     theory = Theory.parse(module)
-    names = [*theory.sorts, *[operator.name for operator in theory.operators]]
-    supplied = [n for n in names if n in definitions.MESSAGE_SORTS or NUMERAL.fullmatch(n)]
-    predefined = set(_statements(definitions.definitions(supplied).to_maude()))
+    supplied = _supplied(theory, [s for s in theory.sorts if s in definitions.MESSAGE_SORTS])
+    predefined = set(_statements(supplied.to_maude()))
     own = [statement for statement in _statements(module) if statement not in predefined]
 
     def starting(keyword: str) -> list[str]:
         return [statement for statement in own if statement.startswith(keyword)]
 
-    sorts = [sort for sort in theory.sorts if sort not in supplied]
+    sorts = [sort for sort in theory.sorts if sort not in supplied.sorts]
     symbols = [f"sorts {' '.join(sorts)}"] if sorts else []
     symbols += starting("subsort") + [f"subsort {top} < Msg" for top in _message_tops(theory)]
     symbols += map(_frozen, starting("op"))
     # Maude-NPA's own XOR needs no extension of its laws.
-    laws = [_law(each) for each in starting("eq") if not each.startswith("eq [XOR-Extension]")]
+    laws = [
+        _law(text, equation)
+        for text, equation in zip(starting("eq"), theory.equations, strict=True)
+        if (equation.label, equation.metadata) != ("XOR-Extension", definitions.BUILTIN_UNIFY)
+    ]
     rules, constraints = definitions.MODULES
-    head = f"{definitions.DIRECTIVE} {' '.join(supplied)}\n" if supplied else ""
+    brought = definitions.definitions(supplied.sorts).operators
+    words = [*supplied.sorts, *[op.name for op in supplied.operators if op not in brought]]
+    head = f"{definitions.DIRECTIVE} {' '.join(words)}\n" if words else ""
     return "\n".join(
         [
             head + _module(SYMBOLS, [rules], symbols),
@@ -113,9 +176,11 @@ def _frozen(declaration: str) -> str:
     return f"{found[1]} [{f'{found[2]} ' if found[2] else ''}frozen]" if found else declaration
 
 
-def _law(equation: str) -> str:
-    found = _BUILTIN_LAW.fullmatch(equation)
-    if found is None:
-        return equation
-    label = f"label {found[1]} " if found[1] else ""
-    return f"eq {found[2]} [nonexec {label}{found[3]}]"
+def _law(text: str, equation: Equation) -> str:
+    """Maude-NPA narrows only with what is marked `variant`, or else is built in."""
+    if found := _BUILTIN_LAW.fullmatch(text):
+        label = f"label {found[1]} " if found[1] else ""
+        return f"eq {found[2]} [nonexec {label}{found[3]}]"
+    if equation.variant or equation.nonexec:
+        return text
+    return f"{text[:-1]} variant]" if equation.metadata else f"{text} [variant]"

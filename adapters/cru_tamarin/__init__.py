@@ -13,6 +13,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Fact", "Model", "Rule", "detect", "dumps", "export", "load", "loads"]
 
+# What `export` writes, or else reports as lost. `convert` reports the rest.
+KEEPS = (
+    *("sorts", "subsorts", "assoc", "comm", "idem", "identity", "identity_side"),
+    *("private", "destructor", "nonexec"),
+)
+
 _HOMES = {
     "Fact": "rules",
     "Model": "model",

@@ -3,6 +3,7 @@
 import csv
 
 import cru_maude_npa
+from cru_plugin import Theory, convert, from_json
 
 
 def test_the_models_load_with_their_counts_and_their_messages_read_back(shared):
@@ -23,4 +24,7 @@ def test_the_models_load_with_their_counts_and_their_messages_read_back(shared):
         for strand in [*model.strands, *(each for p in patterns for each in p.strands)]:
             for message in strand.messages:
                 assert model.parse_term(model.format_term(message.term)) == message.term
-        assert cru_maude_npa.loads(cru_maude_npa.dumps(model.theory)).theory == model.theory
+        there = cru_maude_npa.loads(cru_maude_npa.dumps(model.theory))
+        written = from_json(convert(there, "json"), Theory)
+        assert written.without_equations() == model.theory.without_equations()
+        assert [law[:3] for law in written.equations] == [law[:3] for law in model.theory.equations]

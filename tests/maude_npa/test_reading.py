@@ -145,7 +145,8 @@ def test_a_process_makes_the_fresh_values_that_it_sends_first():
         eq ATTACK-PROCESS(0) = +(a) . (-(a) ? -(b)) || a inI || never(+(b) || empty) [nonexec] ."""
     )
     assert model.strands[0].fresh == (Var("r'", "Fresh"),)
-    runs = [(shown(model, attack.strands[0]), attack.strands[0].bar) for attack in model.attacks]
+    [attack] = model.attacks
+    runs = [(shown(model, strand), strand.bar) for strand in attack.strands]
     assert runs == [(["+a", "-a"], 2), (["+a", "-b"], 2)]
     assert shown(model, model.attacks[0].never[0].strands[0]) == ["+b"]
 
@@ -155,17 +156,21 @@ def test_times_and_numbers():
         """vars t u d : Real .
         eq STRANDS-PROTOCOL = :: nil :: [ nil | -(X @ t),
           (u === t +=+ 2/1 *=* d and d(a, b) > 0/1), +(X @ u), nil ] [nonexec] .
-        eq ATTACK-STATE(0) = empty || smt(d(a, i) -=- d >= 1/2) || nil || nil || nil [nonexec] .""",
+        eq ATTACK-STATE(0) = empty || smt((d(a, i) -=- d) >= 1/2) || nil || nil || nil .""",
         "op _@_ : Msg Real -> Msg [prec 50] . op d : Name Name -> Real [comm] .",
         "eq d(A:Name, A:Name) = 0/1 .",
     )
-    grouped = model.parse_term("(u === (t +=+ (2/1 *=* d))) and (d(b, a) > 0/1)")
+    grouped = model.parse_term("(u === ((t +=+ 2/1) *=* d)) and (d(b, a) > 0/1)")
     assert model.strands[0].items[1] == Constraint(grouped)
     assert [term.op for term in model.attacks[0].constraints] == ["_>=_"]
     assert model.format_term(model.theory.normalize("d(a, a)")) == "0/1"
     for text in ("a @ 77/3", "a @ -5/1"):
         assert model.format_term(model.parse_term(text)) == text
-    assert cru_maude_npa.loads(cru_maude_npa.dumps(model.theory)).theory == model.theory
+    assert model.format_term(model.parse_term("t +=+ u *=* d")) == "(t +=+ u) *=* d"
+    assert model.parse_term("t / 2/1 +=+ - u") == model.parse_term("(t / 2/1) +=+ (- u)")
+    written = cru_maude_npa.loads(cru_maude_npa.dumps(model.theory)).theory
+    assert written.without_equations() == model.theory.without_equations()
+    assert [law.variant for law in (*model.theory.equations, *written.equations)] == [False, True]
 
 
 def test_abbreviations_are_expanded_and_stay_out_of_the_theory():

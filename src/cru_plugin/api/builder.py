@@ -65,6 +65,7 @@ class TheoryBuilder:
         place: str = "",
         private: bool = False,
         destructor: bool = False,
+        metadata: str = "",
     ) -> Self:
         """Declare an operator. Underscores in its name mark where the arguments stand."""
         if identity_side not in ("both", "left", "right"):
@@ -73,6 +74,7 @@ class TheoryBuilder:
         spec = OperatorSpec(
             *(checked_name(name), sorts, result, assoc, comm, idem, None, identity_side),
             *(ctor, iterated, prec, gather and "".join(gather.split()), place, private, destructor),
+            metadata,
         )
         self._operators.append((spec, identity))
         return self

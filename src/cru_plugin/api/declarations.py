@@ -30,6 +30,7 @@ class Operator(NamedTuple):
     place: str = ""  # such as "file:3:5"
     private: bool = False  # the attacker cannot apply it
     destructor: bool = False  # in a process, it fails where no equation takes it away
+    metadata: str = ""
 
     @property
     def arity(self) -> int:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from cru_plugin.api.core import BUILTIN_UNIFY, hint
 from cru_plugin.api.term import App, Term, Var, wrap
 from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.errors import CruError, OptionError, TheoryError
-from cru_plugin.interchange import spelling
+from cru_plugin.interchange import losses, spelling
 from cru_plugin.interchange.json import to_json
 from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
 from cru_plugin.runtime.depth import deep
@@ -18,6 +18,12 @@ from cru_plugin.syntax.library import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
 
 _OWN = ("maude", "json")
+
+# What an adapter's `export` answers for, if it has no `KEEPS`.
+_KEPT_BY_DEFAULT = (
+    *("sorts", "subsorts", "assoc", "comm", "idem", "identity", "identity_side"),
+    *("ctor", "label", "nonexec"),
+)
 
 
 def targets() -> list[str]:
@@ -36,8 +42,8 @@ def convert(
     """The theory of a file or a model in the format `to`; or else `term`, as that text spells it.
 
     The text of a term is in the source's syntax. What the target cannot hold is a `TheoryError`,
-    or with `lossy` a warning. `reserved` has names to avoid in Maude's notation, for adapters
-    whose formats are built on it.
+    or with `lossy` a warning; so is, always, the loss of something that no answer depends on.
+    `reserved` has names to avoid in Maude's notation, for adapters whose formats are built on it.
     """
     adapter = None if to in _OWN else formats().get(to)
     if adapter is None and to not in _OWN:
@@ -49,19 +55,22 @@ def convert(
     if term is not None:
         term = theory.term(model.parse_term(term) if isinstance(term, str) else term)
     restoring = spelling.restoring(theory._core.spec)
-    if any(restoring):
-        theory, term = _renamed(theory._core.spec, term, restoring)
+    spec = theory._core.spec
+    labelled = spec._replace(equations=tuple(map(spelling.with_old_label, spec.equations)))
+    if any(restoring) or labelled != spec:
+        theory, term = _renamed(labelled, term, restoring)
     if to == "json":
         return to_json(theory) + "\n" if term is None else to_json(term)
     if adapter is None:
         return _maude(theory, term, reserved)
-    text, losses = _exported(adapter, to, theory, term)
-    if losses and not lossy:
+    text, lost = _exported(adapter, to, theory, term)
+    grave = [loss.phrase for loss in lost if loss.changes_meaning]
+    if grave and not lossy:
         raise TheoryError(
-            f"{to} cannot hold {'; '.join(losses)}. A lossy conversion (--lossy) does without."
+            f"{to} cannot hold {'; '.join(grave)}. A lossy conversion (--lossy) does without."
         )
-    for loss in losses:
-        warnings.warn(f"{to} cannot hold {loss}", stacklevel=2)
+    for loss in lost:
+        warnings.warn(f"{to} cannot hold {loss.phrase}", stacklevel=2)
     return text
 
 
@@ -88,16 +97,23 @@ def _renamed(
 
 def _exported(
     adapter: Format, to: str, theory: Theory, term: Term | None
-) -> tuple[str, Sequence[str]]:
+) -> tuple[str, list[losses.Loss]]:
     try:
         if hasattr(adapter, "export"):
-            text, losses = adapter.export(theory, term)
-            return text, losses
+            text, phrases = adapter.export(theory, term)
+            keeps = getattr(adapter, "KEEPS", _KEPT_BY_DEFAULT)
+            # A term has no annotations to lose.
+            lost = losses.unkept(
+                theory, keeps, lambda: adapter.loads(text).theory if term is None else theory
+            )
+            return text, [*map(losses.Loss, phrases), *lost]
         text = adapter.dumps(theory)
+        model = adapter.loads(text)
         if term is not None:
-            model = adapter.loads(text)
             text = model.format_term(model.theory.term(term))
-        return text, ()
+        # It may have kept these in another form, so what seems lost is only warned of.
+        lost = losses.missing(theory, model.theory)
+        return text, [loss._replace(changes_meaning=False) for loss in lost]
     except CruError:
         raise
     except Exception as error:

@@ -102,6 +102,7 @@ class Operator:
     gather: str | None = None
     private: bool = False
     destructor: bool = False
+    metadata: str = ""
 
 
 @define

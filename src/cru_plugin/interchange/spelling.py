@@ -1,7 +1,7 @@
 """Respelling the names that Maude cannot read as names, and undoing that.
 
 An odd character becomes `%` and its bytes, as in a URL, and a name that is merely taken gets `%%`
-at its end. The spelling holds all that is needed to undo it.
+at its end, or if it is mixfix after its first word. The spelling holds all that undoing it needs.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ _NOT_SORTS: Final = _KEYWORDS | _PUNCTUATION | {"<", "Universal"}
 _WORD: Final = re.compile(r'(?!---|\*\*\*)[^\s()\[\]{},:`"]*[^\s()\[\]{},:`".]')
 _SORT: Final = re.compile(r"[^{.]+(\{[^.]+\})?")
 _ODD: Final = re.compile(r"[^A-Za-z0-9~+*<>^@#$&|!?/;-]|^[-*](?=[-*]{2})")
+_MIXFIX: Final = re.compile(r"(?=.*_)(_*[^_()\[\]{},`:]+)((?:_[^()\[\]{},`]*)?)")
 _LITERAL: Final = re.compile(r"'([^']+)'@.+")
 
 
@@ -57,23 +58,23 @@ class Renaming(NamedTuple):
             for head in self.leaves.values()
             if head.role == "op"
         ]
-        return ModuleSpec(
-            spec.name,
-            tuple(map(self.sort, spec.sorts)),
-            tuple((self.sort(lower), self.sort(upper)) for lower, upper in spec.subsorts),
-            tuple(map(self._operator, operators)),
-            tuple((name, self.sort(sort)) for name, sort in spec.variables),
-            tuple(
+        return spec._replace(
+            sorts=tuple(map(self.sort, spec.sorts)),
+            subsorts=tuple((self.sort(lower), self.sort(upper)) for lower, upper in spec.subsorts),
+            operators=tuple(map(self._operator, operators)),
+            variables=tuple((name, self.sort(sort)) for name, sort in spec.variables),
+            equations=tuple(
                 eq._replace(left=self.term(eq.left), right=self.term(eq.right))
                 for eq in spec.equations
             ),
         )
 
     def _operator(self, op: OperatorSpec) -> OperatorSpec:
-        name = self.operators.get((op.name, len(op.domain)))
-        if name is not None:
-            op = op._replace(name=name, prec=None, gather=None)
+        name = self.operators.get((op.name, len(op.domain)), op.name)
+        if name.count(HOLE) != op.name.count(HOLE):
+            op = op._replace(prec=None, gather=None)
         return op._replace(
+            name=name,
             domain=tuple(map(self.sort, op.domain)),
             result=self.sort(op.result),
             identity=op.identity and self.term(op.identity),
@@ -84,8 +85,10 @@ def for_maude(spec: ModuleSpec, reserved: Collection[str]) -> Renaming:
     """The renaming after which Maude reads the module, and it uses no `reserved` name."""
     sorts = [name for name in spec.sorts if name in reserved or not _is_sort_name(name)]
     operators = [op for op in spec.operators if op.name in reserved or not _is_operator_name(op)]
-    new_sorts = _apart(sorts, spec.sorts)
-    new_names = _apart([op.name for op in operators], [op.name for op in spec.operators])
+    new_sorts = _apart({name: _escape(name) for name in sorts}, spec.sorts)
+    unreadable = {op.name for op in operators if not _is_operator_name(op)}
+    wanted = {o.name: (_escape if o.name in unreadable else _marked)(o.name) for o in operators}
+    new_names = _apart(wanted, [op.name for op in spec.operators])
     # Maude would take a literal for a variable, and so an equation about it for a general law.
     terms = [side for eq in spec.equations for side in eq[:2]]
     terms += [op.identity for op in spec.operators if op.identity]
@@ -110,7 +113,7 @@ def restoring(spec: ModuleSpec) -> Renaming:
     operators = {
         (op.name, len(op.domain)): old
         for op in spec.operators
-        if (old := _unescape(op.name)) and old not in names
+        if (old := _unescape(op.name) or _unmarked(op.name)) and old not in names
     }
     sorts = {
         name: old
@@ -134,6 +137,11 @@ def portable_equation(equation: EquationSpec) -> EquationSpec:
         right=renaming.term(equation.right),
         label=equation.label and as_word(equation.label),
     )
+
+
+def with_old_label(equation: EquationSpec) -> EquationSpec:
+    old = _unescape(equation.label)
+    return equation._replace(label=old) if old and not is_word(old) else equation
 
 
 def as_word(name: str) -> str:
@@ -167,13 +175,12 @@ def _constant(op: OperatorSpec) -> Head:
     return Head("op", op.name, op.result, op.domain)
 
 
-def _apart(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+def _apart(wanted: dict[str, str], taken: Iterable[str]) -> dict[str, str]:
     taken = set(taken)
     found = {}
-    for name in dict.fromkeys(names):
-        new = _escape(name)
+    for name, new in wanted.items():
         while new in taken:
-            new += "%"
+            new = new.replace("%", "%%", 1) if HOLE in new else new + "%"
         taken.add(new)
         found[name] = new
     return found
@@ -195,6 +202,17 @@ def _unquoted(text: str) -> str:
 def _escape(name: str) -> str:
     text = _quoted(name)
     return text if text != name else name + TAKEN
+
+
+def _marked(name: str) -> str:
+    """A taken operator's new name. `_/_` stays infix, as `_/%%_`."""
+    found = _MIXFIX.fullmatch(name)
+    return f"{found[1]}{TAKEN}{found[2]}" if found else _escape(name)
+
+
+def _unmarked(name: str) -> str:
+    old = name.replace(TAKEN, "", 1)
+    return old if old and old != name and _marked(old) == name else ""
 
 
 def _unescape(name: str) -> str:

@@ -11,8 +11,9 @@ from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.parser import Phrase
-from cru_plugin.syntax.spec import MARKS, EquationSpec, OperatorSpec, encode
+from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode, split_metadata
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
+from cru_plugin.syntax.strings import unquote
 
 _FLAGS: Final = {
     "assoc": "assoc", "associative": "assoc", "comm": "comm", "commutative": "comm",
@@ -237,9 +238,8 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
         elif word == "ditto":
             ditto = token
         elif word == "metadata":
-            marks = _string(cursor).split()
-            if all(mark in MARKS for mark in marks):  # prose marks nothing
-                fields |= dict.fromkeys(marks, True)
+            marks, fields["metadata"] = split_metadata(_string(cursor))
+            fields |= dict.fromkeys(marks, True)
         elif word in _IGNORED:
             if cursor.peek().text == "(":
                 _parenthesised(cursor)
@@ -298,5 +298,4 @@ def _string(cursor: Cursor) -> str:
     token = cursor.take("a string")
     if len(token.text) < 2 or token.text[0] != '"' or token.text[-1] != '"':
         raise token.error("expected a string in double quotes")
-    parts = token.text[1:-1].split("\\\\")
-    return "\\".join(part.replace('\\"', '"').replace("\\n", "\n") for part in parts)
+    return unquote(token.text)

@@ -51,6 +51,7 @@ class OperatorSpec(NamedTuple):
     place: str = ""
     private: bool = False
     destructor: bool = False
+    metadata: str = ""
 
     @property
     def declaration(self) -> Declaration:
@@ -80,6 +81,22 @@ class ModuleSpec(NamedTuple):
     operators: tuple[OperatorSpec, ...] = ()
     variables: tuple[tuple[str, str], ...] = ()  # (name, sort)
     equations: tuple[EquationSpec, ...] = ()
+
+
+def joined_metadata(op: OperatorSpec) -> str:
+    """An operator's marks and metadata as the one string that Maude allows: `private; text`."""
+    marks = " ".join(mark for mark in MARKS if getattr(op, mark))
+    if op.metadata and (marks or split_metadata(op.metadata) != ([], op.metadata)):
+        return f"{marks}; {op.metadata}"
+    return marks or op.metadata
+
+
+def split_metadata(text: str) -> tuple[list[str], str]:
+    """The marks in such a string, and the rest of it. Prose marks nothing."""
+    head, separator, rest = text.partition("; ")
+    marks = head.split()
+    is_marked = (marks or separator) and all(mark in MARKS for mark in marks)
+    return (marks, rest) if is_marked else ([], text)
 
 
 def encode(term: Term) -> Portable:

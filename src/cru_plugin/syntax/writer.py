@@ -9,7 +9,8 @@ from cru_plugin.syntax.declarations import OPERATOR_ATTRIBUTES
 from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.names import BOOL_WORDS, join_name, single_token
 from cru_plugin.syntax.notation import Notation, ParsedProblem
-from cru_plugin.syntax.spec import MARKS, EquationSpec, ModuleSpec, OperatorSpec, decode
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode, joined_metadata
+from cru_plugin.syntax.strings import quote
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import Term
 
@@ -81,8 +82,8 @@ def _operator(notation: Notation, op: OperatorSpec) -> str:
         attributes.append(f"prec {op.prec}")
     if op.gather:
         attributes.append(f"gather ({' '.join(op.gather)})")
-    if marks := [mark for mark in MARKS if getattr(op, mark)]:
-        attributes.append(f'metadata "{" ".join(marks)}"')
+    if metadata := joined_metadata(op):
+        attributes.append(f"metadata {quote(metadata)}")
     name = join_name([op.name])
     if name[0] == "(" or name.count("(") != name.count(")"):
         name = single_token(name)
@@ -95,8 +96,7 @@ def _equation(notation: Notation, spec: EquationSpec, equation: Equation) -> str
     flags = {"variant": spec.variant, "nonexec": spec.nonexec}
     attributes = [word for word, holds in flags.items() if holds]
     if spec.metadata:
-        escaped = spec.metadata.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
-        attributes.append(f'metadata "{escaped}"')
+        attributes.append(f"metadata {quote(spec.metadata)}")
     label = f"[{single_token(spec.label)}] : " if spec.label else ""
     sides = " = ".join(_side(notation, side) for side in (equation.left, equation.right))
     return f"eq {label}{sides}{_bracketed(attributes)}"
