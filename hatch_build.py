@@ -15,7 +15,6 @@ LAYERS = [
     "terms",
     "runtime",
     "axioms",
-    "indexing",
     "rewriting",
     "narrowing",
     "solvers",

@@ -3,24 +3,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cru_plugin.api.builder import TheoryBuilder
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
-from cru_plugin.api.query import Limits, Query
+from cru_plugin.api.limits import Limits
+from cru_plugin.api.query import Query, Strategy
 from cru_plugin.api.result import Result, Stats, Variant
 from cru_plugin.api.substitution import Substitution
-from cru_plugin.api.term import App, Literal, Term, Var
-from cru_plugin.api.theory import Theory
+from cru_plugin.api.term import App, Literal, Var
+from cru_plugin.api.typed import LimitExceeded, Term
+from cru_plugin.builder import TheoryBuilder
 from cru_plugin.errors import (
     CruError,
     Incomplete,
-    LimitExceeded,
     OptionError,
     ParseError,
     SortError,
     TheoryError,
 )
-from cru_plugin.interchange.json import from_json, to_json
+from cru_plugin.storage.json import from_json, to_json
 from cru_plugin.syntax.source import decode_text, read_text
+from cru_plugin.theory import Theory
 
 # No query needs these, so they are imported when they are asked for.
 if TYPE_CHECKING:
@@ -65,6 +66,7 @@ __all__ = [
     "Result",
     "SortError",
     "Stats",
+    "Strategy",
     "Substitution",
     "Term",
     "Theory",

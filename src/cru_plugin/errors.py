@@ -5,7 +5,7 @@ This file is never compiled: mypyc lays a subclass of an interpreted exception o
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal, Self
 
 # A file's control characters would act on the terminal that shows the error.
 _CONTROLS = {code: "\ufffd" for code in (*range(32), *range(127, 160)) if chr(code) not in "\t\n"}
@@ -27,6 +27,24 @@ class ParseError(CruError):
         self.column = column
         self.source = source
         self.excerpt = excerpt
+
+    def replace(
+        self,
+        *,
+        reason: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        source: str | None = None,
+        excerpt: str | None = None,
+    ) -> Self:
+        """A copy with these fields changed, for a caller that knows more of the text's origin."""
+        return type(self)(
+            self.reason if reason is None else reason,
+            self.line if line is None else line,
+            self.column if column is None else column,
+            self.source if source is None else source,
+            self.excerpt if excerpt is None else excerpt,
+        )
 
     def __str__(self) -> str:
         place = f"{self.source}:" if self.source else ""
@@ -53,14 +71,35 @@ class OptionError(CruError, ValueError):
     """An option with a value that has no meaning, such as an unknown strategy."""
 
 
+Cause = Literal[
+    "seconds", "steps", "variants", "unifiers", "memory", "cancel", "divergence", "size"
+]
+
+
 class LimitExceeded(CruError):
-    """A limit was reached. `partial` is a `Result`, never complete, of the answers found so far."""
+    """A limit was reached. `partial` is a `Result`, never complete, of the answers found so far.
+
+    `cause` is the field of `Limits` that stopped the query; or "divergence" for variants or
+    rewriting that seem to have no end; or "size" for a fixed limit.
+    """
 
     partial: Any = None
+    cause: Cause = "size"
+
+    def __init__(self, *args: object, cause: Cause | None = None) -> None:
+        super().__init__(*args)
+        if cause is not None:
+            self.cause = cause
 
 
 class VariantsDiverge(LimitExceeded):
     """Narrowing ran out of bounds."""
+
+    cause: Cause = "divergence"
+
+
+def too_many_answers(most: int) -> LimitExceeded:
+    return LimitExceeded(f"the limit of {most:,} unifiers was reached", cause="unifiers")
 
 
 class OutOfWork(Exception):

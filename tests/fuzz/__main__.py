@@ -14,7 +14,7 @@ import atheris
 from fuzz.mutation import mutate
 
 with atheris.instrument_imports(include=["cru_plugin", "cru_tamarin", "cru_maude_npa"]):
-    import cru_plugin.interchange.documents  # noqa: F401 (these three are otherwise imported late)
+    import cru_plugin.storage.documents  # noqa: F401 (these three are otherwise imported late)
     import cru_tamarin.reader  # noqa: F401
     import cru_tamarin.wire.commands  # noqa: F401
     from fuzz import targets

@@ -42,7 +42,7 @@ def surface():
 
 def describe(name, value):
     if not inspect.isclass(value):
-        yield name + parameters(value)
+        yield name + (parameters(value) if inspect.isroutine(value) else "")
         return
     yield name
     own = [base for base in value.__mro__ if base.__module__.startswith("cru_")]
@@ -68,7 +68,7 @@ def describe(name, value):
 def parameters(function):
     signature = inspect.signature(function)
     bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-    return str(inspect.Signature([p for p in bare if p.name != "self"]))
+    return str(inspect.Signature([p for p in bare if p.name != "self" and p.name[0] != "_"]))
 
 
 def extends(new, old):

@@ -92,6 +92,12 @@ class TheoryCore:
         declared = ", ".join(f"`{d}`" for s in named[name] for d in self.signature.declarations[s])
         if fitting:
             raise SortError(f"{name} is ambiguous among {declared}; choose with sort=")
+        if not any(s.arity == len(args) or (s.assoc and len(args) > 2) for s in named[name]):
+            counts = sorted({f"{s.arity}{' or more' * s.assoc}" for s in named[name]})
+            raise SortError(
+                f"{name} takes {' or '.join(counts)} argument{'s' * (counts != ['1'])}, "
+                f"not {len(args)}; it is declared as {declared}"
+            )
         given = ", ".join(arg.sort.name for arg in args[:20])
         wanted = f" and give a {sort}" if sort else ""
         raise SortError(f"{name} does not take ({given}){wanted}; it is declared as {declared}")

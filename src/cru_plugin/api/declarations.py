@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cru_plugin.api.core import TheoryCore
-from cru_plugin.api.term import Term, wrap
+from cru_plugin.api.term import wrap
+from cru_plugin.api.typed import Term
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import OperatorSpec, decode

@@ -1,17 +1,17 @@
-"""Queries and their limits."""
+"""Queries, and reading their parts."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Final, NamedTuple, TypedDict
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from typing import Any, Final, Literal, NamedTuple, Protocol, TypedDict, cast
 
+from cru_plugin.api import slips
 from cru_plugin.api.core import Packed, TheoryCore, hint
+from cru_plugin.api.limits import Limits, checked_limits
 from cru_plugin.api.substitution import Pairs, Substitution, flatten, paired
-from cru_plugin.api.term import Term, adopt, read, variables_of, wrap
+from cru_plugin.api.term import AnyTerm, Term, adopt, read, variables_of, wrap
 from cru_plugin.errors import OptionError
-from cru_plugin.runtime.clock import Flag
-from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.term import Term as Inner
@@ -20,74 +20,19 @@ from cru_plugin.unification.strategy import STRATEGIES
 
 TermLike = Term | str
 Terms = Iterable[TermLike] | TermLike
-TermPairs = Iterable[Sequence[TermLike]]
+Strategy = Literal["auto", "variant", "fast", "cr", "cr+fast"]
 _TERM_TYPES: Final = (str, Term)
 
 
-class Limits:
-    """What one query may spend. Reaching a limit raises `LimitExceeded`.
+class Pair(Protocol):
+    """Two terms in a tuple or a list. A `str` is no pair, as its `in` takes only text."""
 
-    With no bound on `variants`, narrowing still stops where they seem to have no end.
-    `cancel` is a `threading.Event`; it is left out of pickles, JSON and equality.
-    """
-
-    __slots__ = ("_cancel", "_seconds", "_unifiers", "_variants")
-
-    def __init__(
-        self,
-        seconds: float | None = None,
-        variants: int | None = None,
-        unifiers: int | None = 1_000_000,
-        cancel: Flag | None = None,
-    ) -> None:
-        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
-            raise OptionError(f"seconds must be a number, 0 or more, not {seconds!r}")
-        for name, count in (("variants", variants), ("unifiers", unifiers)):
-            if count is not None and not (isinstance(count, int) and count >= 0):
-                raise OptionError(f"{name} must be a whole number, 0 or more, not {count!r}")
-        if cancel is not None and not hasattr(cancel, "is_set"):
-            raise OptionError(f"cancel must be a threading.Event, not {cancel!r}")
-        self._seconds = None if seconds in (None, float("inf")) else float(seconds or 0)
-        self._variants = variants
-        self._unifiers = unifiers
-        self._cancel = cancel
-
-    @property
-    def seconds(self) -> float | None:
-        return self._seconds
-
-    @property
-    def variants(self) -> int | None:
-        return self._variants
-
-    @property
-    def unifiers(self) -> int | None:
-        return self._unifiers
-
-    @property
-    def cancel(self) -> Flag | None:
-        return self._cancel
-
-    def _bounds(self) -> tuple[float | None, int | None, int | None]:
-        return self._seconds, self._variants, self._unifiers
-
-    def _context(self) -> Context:
-        return Context(self._seconds, self._variants, self._cancel)
-
-    def __eq__(self, other: object) -> bool:
-        return self._bounds() == other._bounds() if isinstance(other, Limits) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(self._bounds())
-
-    def __repr__(self) -> str:
-        return "Limits(seconds={}, variants={}, unifiers={})".format(*self._bounds())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Limits, self._bounds()
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[TermLike]: ...
+    def __contains__(self, item: object, /) -> bool: ...
 
 
-DEFAULT_LIMITS = Limits()
+TermPairs = Iterable[Pair]
 
 
 class Options(TypedDict, total=False):
@@ -96,7 +41,7 @@ class Options(TypedDict, total=False):
     irreducible: Terms
     distinct: TermPairs
     avoid: Terms
-    strategy: str
+    strategy: Strategy
     minimal: bool
     limits: Limits | None
 
@@ -133,20 +78,20 @@ class Query:
             )
         self._core = core
         self._problem = problem
-        self._strategy = strategy
+        self._strategy = cast("Strategy", strategy)
         self._minimal = bool(minimal)
         self._limits = checked_limits(limits)
 
     @property
-    def pairs(self) -> tuple[tuple[Term, Term], ...]:
+    def pairs(self) -> tuple[tuple[AnyTerm, AnyTerm], ...]:
         return self._wrap(self._problem.pairs)
 
     @property
-    def irreducible(self) -> tuple[Term, ...]:
+    def irreducible(self) -> tuple[AnyTerm, ...]:
         return tuple(wrap(self._core, term) for term in self._problem.irreducible)
 
     @property
-    def distinct(self) -> tuple[tuple[Term, Term], ...]:
+    def distinct(self) -> tuple[tuple[AnyTerm, AnyTerm], ...]:
         return self._wrap(self._problem.distinct)
 
     @property
@@ -155,7 +100,7 @@ class Query:
         return frozenset(self._problem.avoid)
 
     @property
-    def strategy(self) -> str:
+    def strategy(self) -> Strategy:
         return self._strategy
 
     @property
@@ -166,7 +111,7 @@ class Query:
     def limits(self) -> Limits:
         return self._limits
 
-    def _wrap(self, pairs: Pairs) -> tuple[tuple[Term, Term], ...]:
+    def _wrap(self, pairs: Pairs) -> tuple[tuple[AnyTerm, AnyTerm], ...]:
         return tuple((wrap(self._core, a), wrap(self._core, b)) for a, b in pairs)
 
     def _content(self) -> tuple[object, ...]:
@@ -187,14 +132,6 @@ class Query:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpack_query, (self._core, pack_query(self))
-
-
-def checked_limits(limits: Limits | None) -> Limits:
-    if limits is None:
-        return DEFAULT_LIMITS
-    if not isinstance(limits, Limits):
-        raise TypeError(f"limits must be a Limits, not {type(limits).__name__}")
-    return limits
 
 
 def pack_query(query: Query) -> PackedQuery:
@@ -223,8 +160,8 @@ def prepare(
 ) -> Problem:
     """Read a query's parts together, so that one name is one variable in all of them."""
     # Iterators are used up here, because what follows may have to run twice.
-    stated = problem if isinstance(problem, str) else _pairs(core, problem)
-    apart = _pairs(core, distinct) if distinct else []
+    stated = problem if isinstance(problem, str) else _pairs(core, problem, "the problem")
+    apart = _pairs(core, distinct, "distinct=") if distinct else []
     normal = singles(core, irreducible) if irreducible else []
     return _read(core, stated, apart, normal, names(core, avoid) if avoid else None, arrows)
 
@@ -266,11 +203,15 @@ def read_groups(core: TheoryCore, groups: list[Any]) -> list[list[Inner]]:
     return groups
 
 
-def _pairs(core: TheoryCore, pairs: TermPairs) -> list[Group]:
+def _pairs(core: TheoryCore, pairs: TermPairs, what: str) -> list[Group]:
+    if isinstance(pairs, Query):
+        raise TypeError("a Query is solved by Theory.solve; or pass its .pairs")
+    if isinstance(pairs, _TERM_TYPES) or not isinstance(pairs, Iterable):
+        raise slips.not_pairs(what, f"it is {pairs!r}")
     groups: list[Group] = []
     for pair in pairs:
-        if isinstance(pair, _TERM_TYPES) or len(pair) != 2:
-            raise TypeError(f"expected a list of (left, right) pairs, but it holds {pair!r}")
+        if isinstance(pair, _TERM_TYPES) or not isinstance(pair, Sized) or len(pair) != 2:
+            raise slips.not_pairs(what, f"it holds {pair!r}")
         left, right = pair
         groups.append(
             [

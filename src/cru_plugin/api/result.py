@@ -7,11 +7,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, cast, overload
 
 from cru_plugin.api.core import Packed, TheoryCore
-from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs, paired
-from cru_plugin.api.term import LONG, Term, wrap
+from cru_plugin.api.substitution import Substitution, brief, flatten, from_pairs, paired
+from cru_plugin.api.term import LONG, AnyTerm
 from cru_plugin.errors import Incomplete
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.term import Term as Inner
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -35,7 +34,7 @@ class Stats(NamedTuple):
 class Variant(NamedTuple):
     """The normal form of a term under a substitution."""
 
-    term: Term
+    term: AnyTerm
     substitution: Substitution
 
     def __str__(self) -> str:
@@ -48,34 +47,31 @@ class Variant(NamedTuple):
 
 
 class PackedResult(NamedTuple):
-    """A result without its theory. The terms are each answer's pairs, then any variants' terms."""
+    """A result of substitutions, without its theory. The terms are each answer's pairs."""
 
     terms: Packed
     sizes: list[int]
-    of_variants: bool
     complete: bool
     minimal: bool
     stats: Stats
 
 
 class Result(Sequence[Answer]):
-    """A sequence of substitutions, or of variants. They are wrapped only when asked for."""
+    """A query's answers, such as substitutions or variants, and what is known of them."""
 
-    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_core", "_seconds", "_terms")
+    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_noun", "_seconds")
 
     def __init__(
         self,
-        core: TheoryCore,
-        answers: list[Pairs],
-        terms: list[Inner] | None,
+        answers: list[Answer],
+        noun: str,
         complete: bool,
         minimal: bool,
         made: int,
         seconds: float,
     ) -> None:
-        self._core = core
         self._answers = answers
-        self._terms = terms
+        self._noun = noun
         self._complete = complete
         self._minimal = minimal
         self._made = made
@@ -108,15 +104,10 @@ class Result(Sequence[Answer]):
     @overload
     def __getitem__(self, index: slice) -> tuple[Answer, ...]: ...
     def __getitem__(self, index: int | slice) -> Answer | tuple[Answer, ...]:
-        if isinstance(index, slice):
-            return tuple(self[n] for n in range(len(self))[index])
-        answer: object = from_pairs(self._core, self._answers[index])
-        if self._terms is not None:
-            answer = Variant(wrap(self._core, self._terms[index]), cast(Substitution, answer))
-        return cast("Answer", answer)
+        return tuple(self._answers[index]) if isinstance(index, slice) else self._answers[index]
 
     def __iter__(self) -> Iterator[Answer]:
-        return map(self.__getitem__, range(len(self._answers)))
+        return iter(self._answers)
 
     def _content(self) -> tuple[object, ...]:
         return tuple(self), self._complete, self._minimal
@@ -128,8 +119,7 @@ class Result(Sequence[Answer]):
         return hash(self._content())
 
     def _summary(self) -> str:
-        noun = "answer" if self._terms is None else "variant"
-        count = f"{len(self):,} {noun}{'' if len(self) == 1 else 's'}"
+        count = f"{len(self):,} {self._noun}{'' if len(self) == 1 else 's'}"
         return f"{count}, {'complete' if self._complete else 'incomplete'}"
 
     def _lines(self) -> list[str]:
@@ -149,7 +139,10 @@ class Result(Sequence[Answer]):
         return f"<table><caption>{self._summary()}</caption>{rows}</table>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpack_result, (self._core, pack_result(self))
+        first = self._answers[0] if self._answers else None
+        if isinstance(first, Substitution):
+            return unpack_result, (first._core, pack_result(cast("Result", self)))
+        return Result, (self._answers, self._noun, self._complete, self._minimal, *self.stats)
 
 
 def describe(answer: object) -> str:
@@ -157,18 +150,16 @@ def describe(answer: object) -> str:
     if isinstance(answer, Variant):
         term = answer.term
         return f"{term if term._inner.size <= LONG else repr(term)} with {brief(answer[1])}"
-    return brief(cast(Substitution, answer))
+    return brief(answer) if isinstance(answer, Substitution) else repr(answer)
 
 
-def pack_result(result: Result[Any]) -> PackedResult:
-    terms = [term for answer in result._answers for term in flatten(answer)]
-    sizes = [len(answer) for answer in result._answers]
-    flags = result._terms is not None, result._complete, result._minimal
-    return PackedResult(encode_all(terms + (result._terms or [])), sizes, *flags, result.stats)
+def pack_result(result: Result) -> PackedResult:
+    terms = encode_all([term for answer in result for term in flatten(answer._pairs)])
+    sizes = [len(answer) for answer in result]
+    return PackedResult(terms, sizes, result.complete, result.minimal, result.stats)
 
 
-def unpack_result(core: TheoryCore, packed: PackedResult) -> Result[Any]:
+def unpack_result(core: TheoryCore, packed: PackedResult) -> Result:
     terms = iter(core.unpack(packed.terms))
-    answers = [paired(list(islice(terms, 2 * size))) for size in packed.sizes]
-    rest = list(terms) if packed.of_variants else None
-    return Result(core, answers, rest, packed.complete, packed.minimal, *packed.stats)
+    answers = [from_pairs(core, paired(list(islice(terms, 2 * size)))) for size in packed.sizes]
+    return Result(answers, "answer", packed.complete, packed.minimal, *packed.stats)

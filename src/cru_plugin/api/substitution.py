@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar, overload
 
+from cru_plugin.api import slips
 from cru_plugin.api.core import Packed, TheoryCore
-from cru_plugin.api.term import LONG, Term, Var, adopt, read, wrap, wrap_variable
+from cru_plugin.api.term import LONG, AnyTerm, Term, Var, adopt, read, wrap, wrap_variable
 from cru_plugin.errors import LimitExceeded, SortError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.order import readable
@@ -16,9 +17,10 @@ from cru_plugin.terms.substitution import Bindings, substitute_all
 from cru_plugin.terms.term import Term as Inner
 
 Pairs = list[tuple[Inner, Inner]]
+T = TypeVar("T")
 
 
-class Substitution(Mapping[Var, Term]):
+class Substitution(Mapping[Var, AnyTerm]):
     """An immutable mapping from variables to terms, also indexed by a variable's name."""
 
     __slots__ = ("_index", "_pairs", "_core")
@@ -56,19 +58,30 @@ class Substitution(Mapping[Var, Term]):
     def __iter__(self) -> Iterator[Var]:
         return iter([wrap_variable(self._core, variable) for variable, _ in self._pairs])
 
-    def __getitem__(self, key: Var | str) -> Term:
-        if isinstance(key, Var):
-            value = self._bindings().get(key._inner.key)
-        else:
-            named = [value for variable, value in self._pairs if key == variable.name]
-            if len(named) > 1:
-                raise KeyError(f"{key} names variables of several sorts; write {key}:Sort")
-            value = named[0] if named else self._bindings().get(key)
-        if value is None:
-            raise KeyError(key)
-        return wrap(self._core, value)
+    def __getitem__(self, key: Var | str) -> AnyTerm:
+        values = self._values(key)
+        if len(values) != 1:
+            raise slips.Unbound(key) if not values else slips.ambiguous(key)
+        return wrap(self._core, values[0])
 
-    def __call__(self, term: Term | str) -> Term:
+    @overload
+    def get(self, key: Var | str, /) -> AnyTerm | None: ...
+    @overload
+    def get(self, key: Var | str, /, default: AnyTerm | T) -> AnyTerm | T: ...
+    def get(self, key: Var | str, default: object = None) -> object:
+        values = self._values(key)
+        return wrap(self._core, values[0]) if len(values) == 1 else default
+
+    def _values(self, key: Var | str) -> list[Inner]:
+        """The values of the variables that the key may mean."""
+        if isinstance(key, Var):
+            key = key._inner.key
+        elif named := [value for variable, value in self._pairs if key == variable.name]:
+            return named
+        value = self._bindings().get(key)
+        return [] if value is None else [value]
+
+    def __call__(self, term: Term | str) -> AnyTerm:
         """The term with each variable replaced. It is not normalised."""
         if isinstance(term, str):
             term = self._read(term)
@@ -79,7 +92,7 @@ class Substitution(Mapping[Var, Term]):
         if core is not None and getattr(term, "_core", None) is core:
             return wrap(core, apply([term._inner], self._bindings())[0])
         if not isinstance(term, Term):
-            raise TypeError(f"expected a term or its text, not {type(term).__name__}")
+            raise slips.not_a_term(term)
         used = {variable: self[variable] for variable in term.variables if variable in self}
         core = _common_core([term, *used.values()])
         assert core is not None
@@ -89,7 +102,7 @@ class Substitution(Mapping[Var, Term]):
             bindings[inner.key] = read(core, image, inner.sort.kind)
         return wrap(core, apply([adopt(core, term)], bindings)[0])
 
-    def _read(self, text: str) -> Term:
+    def _read(self, text: str) -> AnyTerm:
         if self._core is None:
             raise SortError(f"no theory is at hand to read {text!r}; use Theory.term")
         # Beside the bound variables, so that a bare name means the one of that name.

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Never
 
+from cru_plugin.api import slips
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.errors import SortError
 from cru_plugin.runtime.depth import deep, with_room
@@ -35,7 +36,7 @@ class Term:
         return self._inner.sort.name
 
     @property
-    def args(self) -> tuple[Term, ...]:
+    def args(self) -> tuple[AnyTerm, ...]:
         """The arguments: flattened under an associative operator, with repeats."""
         return ()
 
@@ -100,9 +101,9 @@ class App(Term):
 
     __slots__ = ("_args",)
     __match_args__ = ("op", "args")
-    _args: tuple[Term, ...] | None
+    _args: tuple[AnyTerm, ...] | None
 
-    def __init__(self, op: str, args: Iterable[Term] = ()) -> None:
+    def __init__(self, op: Never, args: Iterable[Term] = ()) -> None:
         raise TypeError("make an application with Theory.app, which knows the operator's axioms")
 
     @property
@@ -111,7 +112,7 @@ class App(Term):
         return self._inner.symbol.name
 
     @property
-    def args(self) -> tuple[Term, ...]:
+    def args(self) -> tuple[AnyTerm, ...]:
         args = self._args
         if args is None:
             core = self._core
@@ -124,6 +125,9 @@ class Literal(App):
 
     __slots__ = ()
 
+    def __init__(self, op: Never, args: Iterable[Term] = ()) -> None:
+        raise TypeError("make a literal with Theory.literal, which knows its sort")
+
     @property
     def name(self) -> str:
         return self._inner.name
@@ -134,9 +138,12 @@ class Literal(App):
         return f"'{self.name}':{self.sort}"
 
 
-def wrap(core: TheoryCore | None, inner: Inner) -> Term:
+AnyTerm = Var | App  # every `Term` is one, which lets a type checker see that a `match` is whole
+
+
+def wrap(core: TheoryCore | None, inner: Inner) -> AnyTerm:
     symbol = inner.symbol
-    term: Term
+    term: Any
     if symbol is VARIABLE_SYMBOL:
         term = _new(Var)
     else:
@@ -144,7 +151,7 @@ def wrap(core: TheoryCore | None, inner: Inner) -> Term:
         term._args = None
     term._inner = inner
     term._core = core
-    return term
+    return term  # type: ignore[no-any-return]
 
 
 def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
@@ -157,7 +164,7 @@ def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
 def adopt(core: TheoryCore, term: Term) -> Inner:
     """The term over this core's signature."""
     if not isinstance(term, Term):
-        raise TypeError(f"expected a term or its text, not {type(term).__name__}")
+        raise slips.not_a_term(term)
     return term._inner if term._core is core else core.translate([term._inner])[0]
 
 
@@ -184,7 +191,7 @@ def show(core: TheoryCore, inner: Inner, implicit: bool = True) -> str:
 
 def application(
     core: TheoryCore, name: str, args: tuple[Term | str, ...], sort: str | None
-) -> Term:
+) -> AnyTerm:
     """`Theory.app`, for any arguments."""
     symbols = core.signature.named.get(name, [])
     if not symbols and not args and name.startswith("'") and "':" in name:

@@ -10,7 +10,7 @@ from cru_plugin.axioms.assoc.words import cycle_branches, word_branches, word_op
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
-from cru_plugin.indexing.subsumption import most_general
+from cru_plugin.axioms.subsumption import most_general
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import AxiomChoice, Branch, SortChoice
 from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL

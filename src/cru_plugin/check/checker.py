@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import Protocol
 
-from cru_plugin.api.query import Limits
-from cru_plugin.api.term import Term, wrap
-from cru_plugin.api.theory import Theory
+from cru_plugin.api.base import TheoryBase
+from cru_plugin.api.core import TheoryCore
+from cru_plugin.api.limits import Limits
+from cru_plugin.api.term import AnyTerm, wrap
 from cru_plugin.check.coherence import check_coherence
 from cru_plugin.check.confluence import check_confluence
 from cru_plugin.check.constructors import check_constructors
@@ -18,7 +20,6 @@ from cru_plugin.check.subject import SECONDS, Outcome, Subject
 from cru_plugin.check.termination import check_termination
 from cru_plugin.check.well_formed import check_well_formed
 from cru_plugin.errors import CruError, LimitExceeded
-from cru_plugin.interchange.registry import Model, NativeModel
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 
@@ -36,16 +37,24 @@ _LONGEST = 2_000  # symbols in a term that is printed
 Progress = Callable[[str], AbstractContextManager[object]]
 
 
-def check_theory(theory: Theory | Model, *, seconds: float | None = SECONDS) -> Report:
+class Model(Protocol):
+    """As much of an adapter's model as a report needs."""
+
+    @property
+    def theory(self) -> TheoryBase: ...
+
+    def format_term(self, term: AnyTerm, /) -> str: ...
+
+
+def check_theory(theory: TheoryBase | Model, *, seconds: float | None = SECONDS) -> Report:
     """Whether the theory is fit for variant unification.
 
     A property that is not settled within `seconds` is "unknown". Given an adapter's model, the
     witnesses are in that tool's syntax.
     """
-    if not isinstance(getattr(theory, "theory", theory), Theory):
+    if not isinstance(getattr(theory, "theory", theory), TheoryBase):
         raise TypeError(f"expected a Theory or a model, not {type(theory).__name__}")
-    model = NativeModel(theory) if isinstance(theory, Theory) else theory
-    return check_model(model, Limits(seconds=seconds).seconds, nullcontext)
+    return check_model(theory, Limits(seconds=seconds).seconds, nullcontext)
 
 
 def refusal(name: str, failure: Finding) -> Report:
@@ -54,8 +63,10 @@ def refusal(name: str, failure: Finding) -> Report:
     return Report(name, (failure, *rest))
 
 
-def check_model(model: Model, seconds: float | None, progress: Progress) -> Report:
-    subject = with_room(Subject, model.theory._core.spec)
+def check_model(model: TheoryBase | Model, seconds: float | None, progress: Progress) -> Report:
+    core = model._core if isinstance(model, TheoryBase) else model.theory._core
+    show: Callable[[AnyTerm], str] = str if isinstance(model, TheoryBase) else model.format_term
+    subject = with_room(Subject, core.spec)
     found: dict[str, Finding] = {}
 
     def run(name: str, check: Callable[..., Outcome], *needs: str) -> None:
@@ -70,11 +81,11 @@ def check_model(model: Model, seconds: float | None, progress: Progress) -> Repo
                 outcome = with_room(check, subject, context=Context(limit))
         except LimitExceeded as error:
             outcome = Outcome("unknown", str(error))
-        found[name] = _finding(model, name, outcome)
+        found[name] = _finding(core, show, name, outcome)
 
     run("well-formed", check_well_formed)
     if subject.signature.flaws():
-        return refusal(model.theory.name, found["well-formed"])
+        return refusal(core.spec.name, found["well-formed"])
     run("termination", check_termination)
     run("confluence", check_confluence, "well-formed", "termination")
     run("coherence", check_coherence)
@@ -83,28 +94,29 @@ def check_model(model: Model, seconds: float | None, progress: Progress) -> Repo
     else:
         run("finite-variants", check_finite_variants, "confluence")
     run("constructors", check_constructors)
-    return Report(model.theory.name, tuple(found.values()))
+    return Report(core.spec.name, tuple(found.values()))
 
 
-def _finding(model: Model, name: str, outcome: Outcome) -> Finding:
-    core = model.theory._core
-    terms: list[Term] = []
+def _finding(
+    core: TheoryCore, show: Callable[[AnyTerm], str], name: str, outcome: Outcome
+) -> Finding:
+    terms: list[AnyTerm] = []
     lines = []
     for line in outcome.lines:
         text = ""
         for piece in line:
             if not isinstance(piece, str):
                 terms.append(wrap(core, core.translate([piece])[0]))
-                piece = _text(model, terms[-1])
+                piece = _text(show, terms[-1])
             text += piece
         lines.append(text)
     return Finding(name, outcome.verdict, outcome.reason, "\n".join(lines), tuple(terms))
 
 
-def _text(model: Model, term: Term) -> str:
+def _text(show: Callable[[AnyTerm], str], term: AnyTerm) -> str:
     if term._inner.size > _LONGEST:
         return f"<a term of {term._inner.size:,} symbols>"
     try:
-        return model.format_term(term)
+        return show(term)
     except CruError:  # the tool has no spelling for it
         return str(term)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from cru_plugin.api.query import Limits
+from cru_plugin.api.limits import Limits
 from cru_plugin.check.steps import instances, reducts, with_collapses
 from cru_plugin.check.subject import SECONDS, Outcome, Subject, counted
 from cru_plugin.errors import LimitExceeded

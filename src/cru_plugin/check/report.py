@@ -8,7 +8,7 @@ from typing import Literal
 
 import attrs
 
-from cru_plugin.api.term import Term
+from cru_plugin.api.typed import Term
 
 Verdict = Literal["holds", "fails", "unknown"]
 

@@ -13,7 +13,6 @@ from cru_plugin import CruError, Incomplete, Query, Result, Substitution, Theory
 from cru_plugin.api import solving
 from cru_plugin.api.substitution import flatten
 from cru_plugin.api.term import wrap
-from cru_plugin.api.theory import from_spec
 from cru_plugin.cli import console, options
 from cru_plugin.cli.answers import INCOMPLETE, Printer, ending
 from cru_plugin.interchange.registry import NativeModel
@@ -23,6 +22,7 @@ from cru_plugin.syntax.notation import ParsedProblem
 from cru_plugin.syntax.reader import Failure
 from cru_plugin.syntax.writer import format_command
 from cru_plugin.terms.term import subterms
+from cru_plugin.theory import from_spec
 from cru_plugin.unification.problem import Problem
 
 if TYPE_CHECKING:
@@ -204,7 +204,5 @@ def _first(task: Task, answers: Iterator[Substitution] | Iterator[Variant]) -> R
         complete = len(found) != task.command.bound
     except Incomplete:
         complete = False
-    of_variants = task.command.verb == "get variants"
-    terms = [variant.term._inner for variant in found] if of_variants else None
-    pairs = [(answer.substitution if of_variants else answer)._pairs for answer in found]
-    return Result(task.theory._core, pairs, terms, complete, False, 0, perf_counter() - started)
+    noun = "variant" if task.command.verb == "get variants" else "answer"
+    return Result(found, noun, complete, False, 0, perf_counter() - started)

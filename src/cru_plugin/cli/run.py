@@ -49,7 +49,7 @@ def _standard_input() -> Iterator[str]:
         try:
             text = decode_text(data, "<stdin>")
         except ParseError as error:
-            raise ParseError(error.reason, count + error.line, error.column, "<stdin>") from None
+            raise error.replace(line=count + error.line) from None
         for line in StringIO(text):  # `splitlines` would also end a comment at a form feed
             count += 1
             yield line

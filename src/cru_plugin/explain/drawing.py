@@ -9,12 +9,10 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import count
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from cru_plugin.errors import CruError
-
-if TYPE_CHECKING:
-    from cru_plugin.explain.trees import Node
+from cru_plugin.explain.nodes import Node
 
 _SECONDS: Final = 60
 _NODE_WIDTH, _LABEL_WIDTH, _PANEL_WIDTH = 44, 32, 110  # in characters

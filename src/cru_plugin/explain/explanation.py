@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from time import perf_counter
 from typing import Final
 
+from cru_plugin.api import solving
 from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
-from cru_plugin.api.substitution import Pairs
-from cru_plugin.api.term import Term
-from cru_plugin.errors import LimitExceeded, OptionError
+from cru_plugin.api.run import gather
+from cru_plugin.api.substitution import Substitution
+from cru_plugin.api.typed import LimitExceeded, Term
+from cru_plugin.errors import OptionError
 from cru_plugin.explain import drawing
+from cru_plugin.explain.nodes import Node
 from cru_plugin.explain.spelling import Spelling, printable
 from cru_plugin.explain.steps import Step, Story
-from cru_plugin.explain.trees import Growth, Node, Tree
+from cru_plugin.explain.trees import Growth, Tree
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 from cru_plugin.runtime.trace import Trace
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
-from cru_plugin.unification import queries
 
 _LISTED: Final = 10  # unifiers, or clashes, in the verdict
 _STEPS_DRAWN: Final = 40
@@ -65,7 +66,7 @@ class Explanation:
         reasons: dict[tuple[Inner, Inner], str] = {}
         if len(result):
             heading = f"{len(result):,} unifier{'s' * (len(result) > 1)}"
-            items = [spelling.bindings(answer) for answer in result._answers[:_LISTED]]
+            items = [spelling.bindings(answer._pairs) for answer in result[:_LISTED]]
         else:
             heading = "No unifier" if result.complete else "No unifier found"
             for left, right, reason in story.clashes if result.complete else []:
@@ -134,26 +135,13 @@ class Explanation:
 
 def _solve(query: Query, trace: Trace) -> tuple[Result, LimitExceeded | None]:
     """A search that reaches a limit is explained as far as it went."""
-    core, limits = query._core, query.limits
-    context = limits._context()
-    context.trace = trace
-    found: list[Pairs] = []
-    minimal, stopped = False, None
+
+    def search(context: Context, found: list[Substitution]) -> bool:
+        trace.events.clear()
+        context.trace = trace
+        return solving.fill(query, False, context, found)
+
     try:
-        minimal = queries.solve(
-            core.engine(context),
-            query._problem,
-            query.strategy,
-            query.minimal,
-            False,
-            context,
-            found,
-            limits.unifiers,
-        )
+        return gather(search, query.limits), None
     except LimitExceeded as error:
-        stopped = error
-    complete, seconds = context.complete and not stopped, perf_counter() - context.started
-    result: Result = Result(core, found, None, complete, minimal, context.variants, seconds)
-    if stopped:
-        stopped.partial = result
-    return result, stopped
+        return error.partial, error

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from itertools import count
 
 from cru_plugin.api.core import TheoryCore
-from cru_plugin.api.term import Term, wrap
+from cru_plugin.api.term import wrap
+from cru_plugin.api.typed import Term
 from cru_plugin.syntax.order import readable
 from cru_plugin.terms.substitution import Bindings, Resolver, substitute_all
 from cru_plugin.terms.term import ALL, FRESH_MASK, variable, variables

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.explain import drawing
+from cru_plugin.explain.nodes import Node
 from cru_plugin.explain.spelling import Spelling
 from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds, Variant
 from cru_plugin.rewriting.purification import Purifier
@@ -20,25 +20,6 @@ from cru_plugin.unification.answers import named
 _FOLDED_SHOWN: Final = 2  # under one node; XOR's sums have dozens
 _LAYERS: Final = 8
 _WORK: Final = 5_000  # for each node that may be shown
-
-
-class Node(NamedTuple):
-    """A node of a tree, and the `label` of the edge that leads to it.
-
-    `mark` is empty for a most general variant. Otherwise it is `folded` (an instance of another
-    variant), `unexplored` (a hole that was never opened) or `cut` (what the tree leaves out).
-    """
-
-    text: str
-    label: str = ""
-    mark: str = ""
-    children: tuple[Node, ...] = ()
-
-    def walk(self) -> Iterator[Node]:
-        """This node and all below it."""
-        yield self
-        for child in self.children:
-            yield from child.walk()
 
 
 class Tree:

@@ -1,1 +1,1 @@
-"""Theories in and out: JSON, other tools' formats, and conversion among them."""
+"""Other tools' formats: what an adapter provides, and conversion between them."""

@@ -8,14 +8,14 @@ from collections.abc import Collection
 
 from cru_plugin.api.core import BUILTIN_UNIFY, hint
 from cru_plugin.api.term import App, Term, Var, wrap
-from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.errors import CruError, OptionError, TheoryError
 from cru_plugin.interchange import losses, spelling
-from cru_plugin.interchange.json import to_json
 from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
 from cru_plugin.runtime.depth import deep
+from cru_plugin.storage.json import to_json
 from cru_plugin.syntax.library import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
+from cru_plugin.theory import Theory, from_spec
 
 _OWN = ("maude", "json")
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import Final, NamedTuple
 
-from cru_plugin.api.theory import Theory
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec
+from cru_plugin.theory import Theory
 
 # Every format writes these, or has its own way to. Queries use an equation, `variant` or not.
 _UNIVERSAL: Final = frozenset(

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Final, final
 
 from cru_plugin.axioms.store import Store
+from cru_plugin.axioms.subsumption import Antichain, TermTuple
 from cru_plugin.axioms.unify import Solutions
-from cru_plugin.indexing.subsumption import Antichain, TermTuple
 from cru_plugin.narrowing.folding import UNBOUNDED, Narrowing, NarrowingBounds, Variant
 from cru_plugin.narrowing.operator_variants import OperatorVariants
 from cru_plugin.rewriting.purification import Hole, Purifier

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import clash
+from cru_plugin.axioms.subsumption import Antichain, TermTuple
 from cru_plugin.axioms.unify import unify
 from cru_plugin.errors import OutOfWork, VariantsDiverge
-from cru_plugin.indexing.subsumption import Antichain, TermTuple
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import NO_BOUND, Context
 from cru_plugin.terms.substitution import substitute

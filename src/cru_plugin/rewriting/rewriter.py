@@ -216,5 +216,6 @@ def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | N
 def _endless(term: Term, sign: str) -> LimitExceeded:
     return LimitExceeded(
         f"rewriting found no normal form: {sign}, last at the operator {term.symbol.name}. "
-        "The equations may not terminate"
+        "The equations may not terminate",
+        cause="divergence",
     )

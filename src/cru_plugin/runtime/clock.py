@@ -20,9 +20,9 @@ class Flag(Protocol):
 
 def poll(started: float, seconds: float | None, cancel: Flag | None) -> None:
     if seconds is not None and perf_counter() - started >= seconds:
-        raise LimitExceeded(f"the time limit of {seconds:g} s was reached")
+        raise LimitExceeded(f"the time limit of {seconds:g} s was reached", cause="seconds")
     if cancel is not None and cancel.is_set():
-        raise LimitExceeded("the query was cancelled")
+        raise LimitExceeded("the query was cancelled", cause="cancel")
 
 
 def stop(error: BaseException, search: object) -> NoReturn:

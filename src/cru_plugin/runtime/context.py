@@ -23,8 +23,8 @@ class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "cancel", "complete", "defers", "fresh_count", "max_variants",
-        "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
+        "_fuel", "cancel", "complete", "defers", "fresh_count", "max_steps",
+        "max_variants", "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -42,7 +42,8 @@ class Context:
         self.fresh_count = 0
         self.rewrites = 0  # towards the current normal form
         self.work = 0  # a measure of effort that is the same on every machine
-        self.max_work = NO_BOUND
+        self.max_steps = NO_BOUND  # the caller's bound on it
+        self.max_work = NO_BOUND  # a bound that a search sets on a part of itself
         self.trace: Trace | None = None  # set it to have the search recorded
         self.defers = False  # whoever sets it must call `collector.resume` at the end
         self._fuel = _POLL_EVERY
@@ -54,6 +55,9 @@ class Context:
             self.work += _POLL_EVERY - self._fuel
             self._fuel = _POLL_EVERY
             self.poll()
+            if self.work > self.max_steps:
+                message = f"the limit of {self.max_steps:,} steps was reached"
+                raise LimitExceeded(message, cause="steps")
             if self.work > self.max_work:
                 raise OutOfWork
 
@@ -65,7 +69,8 @@ class Context:
     def count_variants(self, count: int) -> None:
         self.variants += count
         if self.max_variants is not None and self.variants > self.max_variants:
-            raise LimitExceeded(f"the limit of {self.max_variants:,} variants was reached")
+            message = f"the limit of {self.max_variants:,} variants was reached"
+            raise LimitExceeded(message, cause="variants")
 
     def fresh(self, sort: Sort) -> Term:
         """A variable that this query has not used. Answers rename it before a user sees it."""

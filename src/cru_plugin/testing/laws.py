@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from time import process_time
-from typing import Any, ClassVar, Final, TypeVar
+from typing import Any, ClassVar, Final, TypeVar, get_args
 
 import hypothesis
 from hypothesis import HealthCheck, Phase
@@ -19,8 +19,7 @@ from cru_plugin import (
     Incomplete,
     LimitExceeded,
     Limits,
-    Query,
-    Result,
+    Strategy,
     Substitution,
     Term,
     Theory,
@@ -33,7 +32,6 @@ from cru_plugin.testing.generation import Problem, problems, substitutions, term
 from cru_plugin.testing.probes import heavy_operators, load, probes
 from cru_plugin.testing.rewriting import Steps
 from cru_plugin.testing.vocabulary import Vocabulary
-from cru_plugin.unification.strategy import STRATEGIES
 
 T = TypeVar("T")
 
@@ -51,7 +49,7 @@ class TheoryLaws:
     theory: ClassVar[Theory]
     examples: ClassVar[int] = 50  # random cases for each law, after its fixed ones
     seed: ClassVar[int | None] = 0  # None: other cases on every run
-    strategies: ClassVar[Sequence[str]] = tuple(STRATEGIES)
+    strategies: ClassVar[Sequence[Strategy]] = get_args(Strategy)
     limits: ClassVar[Limits] = Limits(seconds=5, variants=120, unifiers=200)
     max_load: ClassVar[int] = 2  # variables in sums, for the strategies other than `auto`
 
@@ -150,8 +148,8 @@ class TheoryLaws:
                     _fail(f"{text} does not read back as the term that was printed")
             query = theory.query(problem, limits=self.limits)
             values: list[Any] = [term, query, solving.solve(query)]
-            for value, kind in zip(values, (Term, Query, Result), strict=True):
-                if from_json(to_json(value), kind, theory) != value:
+            for value in values:
+                if from_json(to_json(value), type(value), theory) != value:
                     _fail(f"{value!r} changes on its way through JSON")
                 if pickle.loads(pickle.dumps(value)) != value:
                     _fail(f"{value!r} changes on its way through a pickle")
@@ -236,12 +234,14 @@ class TheoryLaws:
         if one != other:
             _fail(f"not confluent: {term} has the normal forms {one} and, by `{rule}`, {other}")
 
-    def _unify(self, problem: Problem, strategy: str, minimal: bool = False) -> list[Substitution]:
+    def _unify(
+        self, problem: Problem, strategy: Strategy, minimal: bool = False
+    ) -> list[Substitution]:
         limits = self.limits
         return _whole(self.theory.unify(problem, strategy=strategy, minimal=minimal, limits=limits))
 
     def _all_answers(
-        self, problem: Problem, strategy: str
+        self, problem: Problem, strategy: Strategy
     ) -> Iterator[tuple[str, list[Substitution]]]:
         """The answers of each way to ask, as a fault may lie in only one."""
         theory, limits = self.theory, self.limits

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from cru_plugin.axioms.subsumption import TermTuple
 from cru_plugin.errors import VariantsDiverge
-from cru_plugin.indexing.subsumption import TermTuple
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, sides_of, variables

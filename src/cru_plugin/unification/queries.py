@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cru_plugin.errors import LimitExceeded
+from cru_plugin.errors import too_many_answers
 from cru_plugin.narrowing.composition import all_variants, narrow
 from cru_plugin.narrowing.folding import Variant
 from cru_plugin.rewriting.constructors import constructor_equations, defined_declarations
@@ -100,7 +100,7 @@ def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> b
         while search.advance() is not None:
             if limit is not None and len(most_general.kept) > limit:
                 most_general.kept.pop()
-                raise LimitExceeded(f"the limit of {limit:,} unifiers was reached")
+                raise too_many_answers(limit)
     except clock.STOPS as error:
         clock.stop(error, search)
     finally:

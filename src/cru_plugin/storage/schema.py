@@ -50,6 +50,7 @@ class Limits:
     seconds: float | None
     variants: int | None
     unifiers: int | None
+    steps: int | None = None
 
 
 @define

@@ -1,37 +1,37 @@
-"""The theory: where terms are made and queries are asked."""
+"""The theory: where terms are made and queries are asked.
+
+Each kind of query is a module below, and a short method here, which imports it when first called.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
-from cru_plugin.api import composing, declarations, solving
+from cru_plugin.api import composing, declarations, slips, solving
+from cru_plugin.api.base import TheoryBase, check_call, parsed
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
+from cru_plugin.api.limits import Limits, checked_limits
 from cru_plugin.api.query import (
-    Limits,
     Options,
     Query,
     TermLike,
     TermPairs,
     Terms,
-    checked_limits,
     names,
-    pack_query,
-    prepare,
     read_groups,
     singles,
-    unpack_query,
 )
 from cru_plugin.api.result import Result, Variant
-from cru_plugin.api.substitution import Substitution, apply
+from cru_plugin.api.substitution import apply
 from cru_plugin.api.term import (
-    Term,
+    AnyTerm,
+    Literal,
     Var,
-    application,
     checked_name,
     read,
     show,
@@ -41,9 +41,8 @@ from cru_plugin.api.term import (
 )
 from cru_plugin.errors import CruError, TheoryError
 from cru_plugin.runtime.depth import deep
-from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.spec import ModuleSpec
-from cru_plugin.terms.term import equal, literal, make, variable
+from cru_plugin.terms.term import literal, variable
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -51,19 +50,15 @@ if TYPE_CHECKING:
     from cru_plugin.explain import Explanation
 
 
-class Theory:
+class Theory(TheoryBase):
     """Sorts, operators, axioms and equations. Immutable, picklable and safe to share."""
 
-    __slots__ = ("__dict__", "__weakref__", "_core")
-    _core: TheoryCore
-
-    def __init__(self, core: TheoryCore) -> None:
-        if not isinstance(core, TheoryCore):
-            raise TypeError("make a theory with Theory.builtin, .parse, .load or a TheoryBuilder")
-        object.__setattr__(self, "_core", core)
+    __slots__ = ("__dict__", "__weakref__")
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("a Theory is immutable")
+        if hasattr(self, "_core"):
+            raise AttributeError("a Theory is immutable")
+        super().__setattr__(name, value)
 
     # Making theories
 
@@ -88,8 +83,7 @@ class Theory:
         """
         if not isinstance(text, str):
             raise TypeError(f"expected the text of a module, not {type(text).__name__}")
-        known = {name: theory._core.spec for name, theory in (imports or {}).items()}
-        return from_spec(deep(read_module)(text, module, source=source, predefined=known).spec)
+        return Theory(parsed(text, module, imports, source))
 
     @staticmethod
     def load(
@@ -103,9 +97,10 @@ class Theory:
 
         `flags` are defined for the format's preprocessor.
         """
-        from cru_plugin.interchange.registry import load_file
+        from cru_plugin.storage.files import load_file
 
-        return load_file(os.fspath(path), module, imports, flags).theory
+        loaded = load_file(os.fspath(path), module, imports, flags)
+        return Theory(loaded) if isinstance(loaded, TheoryCore) else cast(Theory, loaded.theory)
 
     def with_constructors(self, /, **arities: int) -> Theory:
         """This theory with free operators over `Msg`, or else over the one top sort."""
@@ -183,52 +178,23 @@ class Theory:
 
     # Terms
 
-    def term(self, text: TermLike, sort: str | None = None, *, implicit: bool = True) -> Term:
-        """Read a term, in the kind of `sort` if one is given.
-
-        With `implicit`, an undeclared name that starts with a capital is a variable.
-        """
-        core = self._core
-        kind = None if sort is None else core.sort(sort).kind
-        return wrap(core, read(core, text, kind, implicit))
-
     def format(self, term: TermLike, *, implicit: bool = True) -> str:
         """The term's text. Without `implicit`, undeclared variables show their sorts."""
         return show(self._core, read(self._core, term), implicit)
 
-    def var(self, name: str, sort: str | None = None) -> Var:
-        """A variable: of its declared sort by default, or else of the top sort."""
-        core = self._core
-        if sort is None and name in core.notation.variables:
-            return wrap_variable(core, core.notation.variables[name])
-        return wrap_variable(core, variable(checked_name(name), core.sort(sort)))
-
-    def app(self, name: str, *args: TermLike, sort: str | None = None) -> Term:
-        """An application. `sort` picks the kind where the arguments do not settle it."""
-        core = self._core
-        symbols = core.signature.named.get(name)
-        if symbols is not None and len(symbols) == 1 and sort is None:
-            symbol = symbols[0]
-            domain = symbol.domain
-            if len(args) == len(domain):
-                inner = []
-                for arg, kind in zip(args, domain):  # noqa: B905 - `strict` is slow to pass
-                    if not isinstance(arg, Term) or arg._inner.sort.members is not kind.members:
-                        break  # text, another theory's term or a mistake
-                    inner.append(arg._inner)
-                else:
-                    return wrap(core, make(symbol, inner))
-        return application(core, name, args, sort)
-
-    def literal(self, name: str, sort: str | None = None) -> Term:
+    def literal(self, name: str, sort: str | None = None) -> Literal:
         """A free constant that needs no declaration."""
-        return wrap(self._core, literal(checked_name(name), self._core.sort(sort)))
+        return cast(Literal, wrap(self._core, literal(checked_name(name), self._core.sort(sort))))
 
     def fresh(self, sort: str | None = None) -> Var:
         """A variable that is new, in every process."""
         return wrap_variable(self._core, variable(_new_name(), self._core.sort(sort)))
 
-    def rename(self, *terms: TermLike) -> tuple[Term, ...]:
+    @overload
+    def rename(self, *terms: Var) -> tuple[Var, ...]: ...
+    @overload
+    def rename(self, *terms: TermLike) -> tuple[AnyTerm, ...]: ...
+    def rename(self, *terms: TermLike) -> tuple[AnyTerm, ...]:
         """The terms over fresh variables. Those that they share stay shared."""
         core = self._core
         inner = [group[0] for group in deep(read_groups)(core, singles(core, terms))]
@@ -236,77 +202,6 @@ class Theory:
         return tuple([wrap(core, term) for term in apply(inner, renaming)])
 
     # Queries
-
-    def normalize(self, term: TermLike, *, limits: Limits | None = None) -> Term:
-        core = self._core
-        return wrap(core, solving.normalize(core, read(core, term), checked_limits(limits)))
-
-    def equal(self, a: TermLike, b: TermLike, *, limits: Limits | None = None) -> bool:
-        """Equality modulo the equations and the axioms."""
-        sides = prepare(self._core, [(a, b)], (), (), ()).pairs[0]
-        return equal(*[solving.normalize(self._core, s, checked_limits(limits)) for s in sides])
-
-    def query(
-        self,
-        problem: str | TermPairs,
-        *,
-        irreducible: Terms = (),
-        distinct: TermPairs = (),
-        avoid: Terms = (),
-        strategy: str = "auto",
-        minimal: bool = False,
-        limits: Limits | None = None,
-    ) -> Query:
-        """Prepare `l =? r /\\ …`, or a list of pairs, for `solve`.
-
-        `irreducible` terms must stay in normal form, and `distinct` pairs must not become equal.
-        An answer's new variables differ from those of the terms in `avoid`.
-        """
-        prepared = prepare(self._core, problem, irreducible, distinct, avoid)
-        return Query(self._core, prepared, strategy, minimal, limits)
-
-    def solve(self, query: Query) -> Result:
-        """A complete set of unifiers, unless the result says otherwise."""
-        if type(query) is not Query or query._core is not self._core:
-            query = self._own(query)
-        return solving.solve(query)
-
-    def _own(self, query: Query) -> Query:
-        if not isinstance(query, Query):
-            raise TypeError(f"expected a Query from Theory.query, not {type(query).__name__}")
-        if query._core is self._core:
-            return query
-        return unpack_query(self._core, pack_query(query))
-
-    def unify(self, problem: str | TermPairs, **options: Unpack[Options]) -> Result:
-        """`query`, then `solve`."""
-        return solving.solve(self.query(problem, **options))
-
-    def unifiers(
-        self, problem: str | TermPairs, **options: Unpack[Options]
-    ) -> Iterator[Substitution]:
-        """The unifiers, found as they are asked for. `Incomplete` ends a cut-off search."""
-        return solving.each_answer(self.query(problem, **options))
-
-    def unifiable(self, problem: str | TermPairs, **options: Unpack[Options]) -> bool:
-        """Whether there is a unifier. Raises `Incomplete` if that cannot be told."""
-        options["minimal"] = False
-        return next(self.unifiers(problem, **options), None) is not None
-
-    def match(
-        self,
-        pairs: str | TermPairs,
-        *,
-        irreducible: Terms = (),
-        distinct: TermPairs = (),
-        avoid: Terms = (),
-        strategy: str = "auto",
-        minimal: bool = False,
-        limits: Limits | None = None,
-    ) -> Result:
-        """The matchers of (pattern, subject) pairs, or of `pattern <=? subject /\\ …`."""
-        prepared = prepare(self._core, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
-        return solving.solve(Query(self._core, prepared, strategy, minimal, limits), True)
 
     def variants(
         self,
@@ -318,9 +213,11 @@ class Theory:
     ) -> Result[Variant]:
         """The most general variants."""
         core = self._core
+        if isinstance(term, list | tuple):
+            raise slips.several_terms("variants")
         groups = deep(read_groups)(core, singles(core, [term]) + singles(core, irreducible))
         first, *rest = [group[0] for group in groups]
-        return solving.variants(core, first, rest, names(core, avoid), checked_limits(limits))
+        return solving.variants(core, first, rest, names(core, avoid), limits)
 
     def explain(
         self,
@@ -333,6 +230,7 @@ class Theory:
         """Solve, and give the steps taken and the narrowing trees, each cut at `max_nodes`."""
         from cru_plugin.explain import Explanation
 
+        check_call("explain", (), options)
         if not isinstance(problem, Query):
             problem = self.query(problem, **options)
         elif options:

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from attrs import asdict, astuple
 
+from cru_plugin.api.base import TheoryBase
 from cru_plugin.api.core import TheoryCore
-from cru_plugin.api.query import Limits, Query, read_groups
-from cru_plugin.api.result import Result, describe
+from cru_plugin.api.limits import Limits
+from cru_plugin.api.query import Query, read_groups
+from cru_plugin.api.result import Result, Variant, describe
 from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs
 from cru_plugin.api.term import LONG, Term, wrap
-from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.errors import OptionError, ParseError, SortError, TheoryError
-from cru_plugin.interchange import schema
-from cru_plugin.interchange.schema import malformed, structure
 from cru_plugin.runtime.depth import deep
+from cru_plugin.storage import schema
+from cru_plugin.storage.schema import malformed, structure
 from cru_plugin.syntax.source import decode_text
 from cru_plugin.syntax.spec import (
     EquationSpec,
@@ -35,13 +36,14 @@ T = TypeVar("T")
 FORMAT = "cru-plugin"
 VERSION = 2
 _TYPES: dict[str, type] = {
-    "theory": Theory,
+    "theory": TheoryBase,
     "term": Term,
     "substitution": Substitution,
     "query": Query,
     "result": Result,
     "variants": Result,
 }
+_RESULTS = {"answer": "result", "variant": "variants"}  # by what a result calls its answers
 
 
 def dump(value: object) -> str:
@@ -52,7 +54,7 @@ def dump(value: object) -> str:
 
 def _document(value: object) -> tuple[str, object]:
     match value:
-        case Theory():
+        case TheoryBase():
             return "theory", _theory_document(value._core.spec)
         case Term():
             table = _Table([value._inner])
@@ -64,8 +66,8 @@ def _document(value: object) -> tuple[str, object]:
             return "substitution", schema.SubstitutionDocument(table.graph, bindings, brief(value))
         case Query():
             return "query", _query_document(value)
-        case Result():
-            return "result" if value._terms is None else "variants", _result_document(value)
+        case Result() if value._noun in _RESULTS:
+            return _RESULTS[value._noun], _result_document(value)
     raise TypeError(f"a {type(value).__name__} has no JSON form")
 
 
@@ -100,19 +102,20 @@ def _query_document(query: Query) -> schema.QueryDocument:
         sorted(problem.avoid),
         query.strategy,
         query.minimal,
-        schema.Limits(*query.limits._bounds()),
+        schema.Limits(**query.limits._bounds()),
     )
 
 
 def _result_document(result: Result[Any]) -> schema.ResultDocument:
-    terms = result._terms or []
-    table = _Table([term for answer in result._answers for term in flatten(answer)] + terms)
+    terms = [answer.term._inner for answer in result if isinstance(answer, Variant)]
+    bindings = [(answer.substitution if terms else answer)._pairs for answer in result]
+    table = _Table([term for pairs in bindings for term in flatten(pairs)] + terms)
     answers = [
-        schema.Answer(table.pairs(pairs), table.number(terms[n]) if terms else None)
-        for n, pairs in enumerate(result._answers)
+        schema.Answer(
+            table.pairs(pairs), table.number(terms[n]) if terms else None, describe(result[n])
+        )
+        for n, pairs in enumerate(bindings)
     ]
-    for answer, value in zip(answers, result, strict=True):
-        answer.text = describe(value)
     stats = schema.Stats(*result.stats)
     return schema.ResultDocument(result.complete, result.minimal, answers, stats, table.graph)
 
@@ -133,12 +136,13 @@ def _fields(spec: OperatorSpec | EquationSpec) -> dict[str, Any]:
     }
 
 
-def load(text: str | bytes, wanted: type[T], theory: Theory | None) -> T:
+def load(text: str | bytes, wanted: type[T], theory: TheoryBase | None) -> T:
     name, data = _open(text)
     if not issubclass(wanted, _TYPES[name]):
         raise ParseError(f"the JSON holds a {name}, not a {wanted.__name__.lower()} @ $.type", 0, 0)
     if name == "theory":
-        value: object = _theory(structure(data, schema.TheoryDocument))
+        make: Callable[..., object] = wanted
+        value = make(_theory(structure(data, schema.TheoryDocument)))
     elif theory is None:
         raise OptionError(f"reading a {name} needs the theory that it is over: pass theory=")
     else:
@@ -245,7 +249,7 @@ def _query(core: TheoryCore, document: schema.QueryDocument) -> Query:
     )
     path = "$.limits"
     try:
-        limits, path = Limits(*astuple(document.limits)), "$.strategy"
+        limits, path = Limits(**asdict(document.limits)), "$.strategy"
         return Query(core, problem, document.strategy, document.minimal, limits)
     except OptionError as error:
         raise malformed(f"{error} @ {path}") from None
@@ -253,19 +257,19 @@ def _query(core: TheoryCore, document: schema.QueryDocument) -> Query:
 
 def _result(core: TheoryCore, document: schema.ResultDocument, of_variants: bool) -> Result[Any]:
     nodes = _Nodes(core, document.graph)
-    answers = {f"$.answers[{n}]": answer for n, answer in enumerate(document.answers)}
-    return Result(
-        core,
-        [nodes.bindings(answer.bindings, f"{path}.bindings") for path, answer in answers.items()],
-        [nodes.at(a.term, f"{path}.term") for path, a in answers.items()] if of_variants else None,
-        document.complete,
-        document.minimal,
-        document.stats.variants,
-        document.stats.seconds,
-    )
+    answers: list[Substitution | Variant] = []
+    for n, answer in enumerate(document.answers):
+        path = f"$.answers[{n}]"
+        bindings = from_pairs(core, nodes.bindings(answer.bindings, f"{path}.bindings"))
+        if of_variants:
+            answers.append(Variant(wrap(core, nodes.at(answer.term, f"{path}.term")), bindings))
+        else:
+            answers.append(bindings)
+    noun = "variant" if of_variants else "answer"
+    return Result(answers, noun, document.complete, document.minimal, *astuple(document.stats))
 
 
-def _theory(document: schema.TheoryDocument) -> Theory:
+def _theory(document: schema.TheoryDocument) -> TheoryCore:
     operators = tuple(
         OperatorSpec(**_spec_fields(operator, f"$.operators[{n}]"))
         for n, operator in enumerate(document.operators)
@@ -277,7 +281,7 @@ def _theory(document: schema.TheoryDocument) -> Theory:
     order = document.sorts, document.subsorts
     spec = ModuleSpec(document.name, *order, operators, document.variables, equations)
     try:
-        return from_spec(spec)
+        return TheoryCore(spec)
     except TheoryError as error:
         if str(error).startswith("$"):
             raise
@@ -290,7 +294,7 @@ def _faulty_field(spec: ModuleSpec) -> str:
     for field in ("sorts", "subsorts", "operators", "variables"):
         part = part._replace(**{field: getattr(spec, field)})
         try:
-            from_spec(part)
+            TheoryCore(part)
         except TheoryError:
             return field
     return "equations"

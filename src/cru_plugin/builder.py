@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from typing import Self
 
 from cru_plugin.api.term import Term, checked_name
-from cru_plugin.api.theory import Theory, from_spec
 from cru_plugin.errors import ParseError, TheoryError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import Module, build, merge
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, Portable, decode, encode
 from cru_plugin.terms.term import Term as Inner
+from cru_plugin.theory import Theory, from_spec
 
 _UNREAD = Portable((), ())
 
@@ -139,8 +139,7 @@ def _reading(what: str) -> Iterator[None]:
     try:
         yield
     except ParseError as error:
-        reason, *place = error.args
-        raise ParseError(f"in {what}: {reason}", *place) from None
+        raise error.replace(reason=f"in {what}: {error.reason}") from None
 
 
 def _over(module: Module, term: Term | str) -> Inner | str:

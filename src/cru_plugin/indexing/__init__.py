@@ -1,1 +1,0 @@
-"""Sets of terms that answer questions without a scan."""

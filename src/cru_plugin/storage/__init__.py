@@ -1,0 +1,1 @@
+"""What is kept in files: JSON documents, and finding the reader for a file."""

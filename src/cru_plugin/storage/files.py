@@ -1,0 +1,92 @@
+"""Finding the reader for a file: Maude's notation, JSON, or an installed adapter.
+
+Adapters are built on `Theory`, which is built on this. So here they are plug-ins of no known type.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from cru_plugin.api.base import TheoryBase, parsed
+from cru_plugin.api.core import TheoryCore
+from cru_plugin.errors import CruError, OptionError, ParseError
+from cru_plugin.storage.json import from_json
+from cru_plugin.syntax.source import read_text
+
+
+class Adapters(Mapping[str, Any]):
+    def __init__(self) -> None:
+        from importlib.metadata import entry_points
+
+        self._entries = {entry.name: entry for entry in entry_points(group="cru_plugin.formats")}
+
+    def __getitem__(self, name: str) -> Any:
+        entry = self._entries[name]
+        try:
+            return entry.load()
+        except Exception as error:
+            raise CruError(f"the adapter {name} ({entry.value}) does not load: {error}") from error
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._entries))
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+
+def load_file(
+    path: str, module: str | None, imports: Mapping[str, TheoryBase] | None, flags: Iterable[str]
+) -> TheoryCore | Any:
+    """The theory in a file of the library's own formats, or else an adapter's model."""
+    text = read_text(path)
+    if defined := (flags,) if isinstance(flags, str) else tuple(flags):
+        maude_only = module is not None or imports is not None
+        return _preprocessed(None if maude_only else _detect(text, path), path, defined)
+    if text.lstrip().startswith("{"):
+        try:
+            return from_json(text, TheoryBase)._core
+        except ParseError as error:
+            raise error.replace(source=path) from None
+        except CruError as error:
+            raise type(error)(f"{path}: {error}") from None
+    # Adapters are slow to find and import, so a plain Maude file never meets them.
+    maude_only = module is not None or imports is not None
+    maude_first = maude_only or path.endswith(".maude")
+    adapter = None if maude_first else _detect(text, path)
+    if adapter is None:
+        try:
+            return parsed(text, module, imports, path)
+        except CruError:
+            adapter = _detect(text, path) if maude_first and not maude_only else None
+            if adapter is None:
+                raise
+    return adapter.load(path)
+
+
+def _preprocessed(adapter: Any, path: str, flags: tuple[str, ...]) -> Any:
+    from inspect import signature
+
+    if adapter is None or "flags" not in signature(adapter.load).parameters:
+        raise OptionError(f"{path} is in a format without preprocessor flags, such as {flags[0]}")
+    return adapter.load(path, flags=flags)
+
+
+def _detect(text: str, path: str) -> Any:
+    installed = Adapters()
+    for name in installed:
+        try:
+            adapter = installed[name]
+        except CruError as error:  # one broken adapter must not hide the others
+            import warnings
+
+            warnings.warn(str(error), stacklevel=2)
+            continue
+        if hasattr(adapter, "detect") and adapter.detect(text, path):
+            return adapter
+        if not hasattr(adapter, "detect") and path.endswith(f".{name}"):
+            return adapter
+    return None
