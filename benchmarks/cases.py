@@ -23,6 +23,16 @@ class Case:
     def theory(self) -> Theory:
         return Theory.parse(self.source, self.module)
 
+    @property
+    def command(self) -> str:
+        return f"{self.verb} in {self.module} : {self.body} .\n"
+
+
+def recordings(folder: str, pattern: str) -> list[Path]:
+    if paths := sorted((SHARED / folder).glob(pattern)):
+        return paths
+    raise FileNotFoundError(f"the recordings are not in {SHARED / folder}")
+
 
 def read_cases(path: Path) -> list[Case]:
     text = path.read_text(encoding="utf-8")

@@ -201,6 +201,8 @@ def stages(command: dict[str, Any]) -> Iterator[str]:
         if fault := problem.fault(row):
             raise Wrong(f"in answer {number}, {fault}")
     yield "sound"
+    if command["hopeless"]:
+        return
     bound = command["bound"]
     if bound is not None and len(ours) > bound:
         raise Wrong(f"{len(ours)} answers, where {bound} were asked for")

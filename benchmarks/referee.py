@@ -60,10 +60,28 @@ def answers(reply: str) -> list[dict[str, Any]]:
     return found
 
 
+def compare_existence(ours: Sequence[int | None], theirs: Sequence[int | None]) -> None:
+    """Where two timed runs both ended, both found answers or neither did."""
+    for number, both in enumerate(zip(ours, theirs, strict=True), 1):
+        if None not in both and any(both) != all(both):
+            raise Disagreement(f"command {number}: we have {both[0]} answers, Maude {both[1]}")
+
+
+def counts(given: Sequence[str]) -> list[int]:
+    return [len(answers(reply)) for reply in given]
+
+
 def judge(
-    script: str, given: Sequence[str], seconds: float, only: Container[int] | None = None
+    script: str,
+    given: Sequence[str],
+    seconds: float,
+    only: Container[int] | None = None,
+    hopeless: Container[int] = (),
 ) -> Verdicts:
-    """Judge a reply to each command, for some seconds of processor time. A wrong one raises."""
+    """Judge a reply to each command, for some seconds of processor time. A wrong one raises.
+
+    Maude does not try to solve the `hopeless` commands, and checks only that the answers are sound.
+    """
     statements = list(_statements(script))
     commands = [each for each in statements if not isinstance(each, str)]
     if len(commands) != len(given):
@@ -71,6 +89,7 @@ def judge(
     wanted = [each for each in commands if only is None or each["number"] in only]
     for command in wanted:
         command["answers"] = answers(given[command["number"] - 1])
+        command["hopeless"] = command["number"] in hopeless
 
     modulo_axioms = {c["number"] for c in wanted if not re.search("variant|^red", c["verb"])}
     others = {c["number"] for c in wanted} - modulo_axioms

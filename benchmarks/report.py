@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import geometric_mean
 
 from benchmarks.timing import Timing
 
 
 @dataclass(frozen=True)
 class Settings:
-    seconds: float
+    seconds: float  # when either engine is stopped
     rounds: int
     strategies: tuple[str, ...]
+    brief: float = 2  # the same, for the figures that are not headlines
 
 
 @dataclass
@@ -36,7 +38,7 @@ class Table:
             + " |"
             for line in lines
         ]
-        return "\n".join([f"### {self.title}", "", *body, "", *self.notes, ""])
+        return "\n".join([f"### {self.title}", "", *body, "", *self.notes, ""]).rstrip() + "\n"
 
 
 def duration(seconds: float) -> str:
@@ -55,6 +57,23 @@ def outcome(timing: Timing) -> str:
     if timing.answers is None:
         return "stopped"
     return f"{timing.answers} in {duration(timing.seconds)}"
+
+
+def spread(ratios: list[float]) -> str:
+    losses = sum(ratio < 1 for ratio in ratios)
+    return (
+        f"Geometric mean {figure(geometric_mean(ratios))}, least {figure(min(ratios))}; "
+        f"Maude wins {losses} of {len(ratios)}."
+    )
+
+
+def stops(who: str, timings: list[Timing]) -> str:
+    stopped = [timing.seconds for timing in timings if timing.answers is None]
+    if not stopped:
+        return f"{who} was never stopped."
+    return (
+        f"{who} was stopped, and counted at {stopped[0]:g} s, on {len(stopped)} of {len(timings)}."
+    )
 
 
 def plot(tables: list[Table], path: Path) -> None:

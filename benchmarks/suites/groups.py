@@ -12,6 +12,18 @@ _GROUPS = {"xor": (" xor ", "{}"), "abelian-group": (" + ", "- {}")}
 
 def run(settings: Settings) -> Table:
     table = Table("Random group problems", ["", "median", "95th percentile", "slowest"])
+    for name, times in _measure(settings).items():
+        high = quantiles(times, n=20, method="inclusive")[-1]
+        table.rows.append([name, *map(duration, (median(times), high, max(times)))])
+    return table
+
+
+def costs(settings: Settings) -> dict[str, float]:
+    return {name: sum(times) for name, times in _measure(settings).items()}
+
+
+def _measure(settings: Settings) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
     for name, (plus, minus) in _GROUPS.items():
         theory = Theory.builtin(name).with_constructors(f=1, g=2, a=0, b=0, c=0)
         theory.unify(f"X{plus}a =? Y{plus}b")
@@ -22,17 +34,13 @@ def run(settings: Settings) -> Table:
             "100 equations, 50 variables each": [_system(rng, plus, minus, 50) for _ in range(3)],
         }
         for kind, problems in kinds.items():
-            times = []
+            times = found[f"{name}, {kind}"] = []
             for problem in problems:
                 query = theory.query(problem, minimal=True, limits=Limits(settings.seconds))
                 times.append(
                     time_call(lambda q=query, t=theory: t.solve(q), settings.seconds).seconds
                 )
-            high = quantiles(times, n=20, method="inclusive")[-1]
-            table.rows.append(
-                [f"{name}, {kind}", *map(duration, (median(times), high, max(times)))]
-            )
-    return table
+    return found
 
 
 def _aliens(rng: random.Random, plus: str, minus: str) -> str:

@@ -1,42 +1,51 @@
-"""Queries recorded from Maude-NPA."""
+"""Queries recorded from Maude-NPA, solving alone."""
 
 from statistics import median
 
-from benchmarks.cases import SHARED, read_cases
+from benchmarks.cases import read_cases, recordings
 from benchmarks.peer import time_maude
+from benchmarks.referee import NO_VERDICTS
 from benchmarks.report import Settings, Table, duration, figure
+from benchmarks.solving import confirm, costs_of
 from benchmarks.timing import time_cases
+
+_STRATEGIES = ("variant", "auto")
 
 
 def run(settings: Settings) -> Table:
-    columns = ["", "Maude", "ours", "ratio", "our median", "our slowest", "Maude wins", "minimal"]
-    table = Table("Maude-NPA's queries", columns)
-    paths = sorted((SHARED / "maude-npa").glob("*.maude"))
-    if not paths:
-        raise FileNotFoundError(f"the recordings are not in {SHARED / 'maude-npa'}")
-    totals = [0.0, 0.0]
-    for path in paths:
+    columns = ["", "strategy", "Maude", "ours", "ratio", "our median", "our slowest", "Maude wins"]
+    table = Table("Maude-NPA's queries, solving alone", columns)
+    ratios: dict[str, list[float]] = {strategy: [] for strategy in _STRATEGIES}
+    totals = dict.fromkeys(["Maude", *_STRATEGIES], 0.0)
+    verdicts = NO_VERDICTS
+    for path in recordings("maude-npa", "*.maude"):
         cases = read_cases(path)
-        peer = [t.seconds for t in time_maude(cases, settings.seconds)]
-        ours = [t.seconds for t in time_cases(cases, settings.seconds, settings.rounds)]
-        minimal = time_cases(cases, settings.seconds, 1, minimal=True)
-        ratios = [theirs / own for theirs, own in zip(peer, ours, strict=True)]
-        table.ratios += ratios
-        table.rows.append(
-            [
-                path.stem,
-                duration(sum(peer)),
-                duration(sum(ours)),
-                figure(sum(peer) / sum(ours)),
-                duration(median(ours)),
-                duration(max(ours)),
-                f"{sum(ratio < 1 for ratio in ratios)} of {len(cases)}",
-                duration(sum(t.seconds for t in minimal)),
-            ]
-        )
-        totals = [totals[0] + sum(peer), totals[1] + sum(ours)]
+        theirs = time_maude(cases, settings.seconds)
+        peer = [timing.seconds for timing in theirs]
+        totals["Maude"] += sum(peer)
+        for strategy in _STRATEGIES:
+            timings = time_cases(cases, settings.seconds, settings.rounds, strategy)
+            verdicts += confirm(cases, timings, theirs, strategy)
+            ours = [timing.seconds for timing in timings]
+            totals[strategy] += sum(ours)
+            each = [their / own for their, own in zip(peer, ours, strict=True)]
+            ratios[strategy] += each
+            times = [duration(sum(peer)), duration(sum(ours)), figure(sum(peer) / sum(ours))]
+            times += [duration(median(ours)), duration(max(ours))]
+            wins = f"{sum(ratio < 1 for ratio in each)} of {len(cases)}"
+            table.rows.append([path.stem, f"`{strategy}`", *times, wins])
+    table.ratios = ratios["variant"]
+    variant, auto = (figure(totals["Maude"] / totals[strategy]) for strategy in _STRATEGIES)
     table.notes.append(
-        f"In all: {duration(totals[0])} against {duration(totals[1])}, "
-        f"a ratio of {figure(totals[0] / totals[1])}."
+        f"In all, the ratio is {variant} under `variant`, which Maude-NPA needs, and {auto} under "
+        f"`auto`. {verdicts}"
     )
     return table
+
+
+def costs(settings: Settings) -> dict[str, float]:
+    return {
+        f"{path.stem}, {strategy}": sum(costs_of([path], settings, strategy).values())
+        for path in recordings("maude-npa", "*.maude")
+        for strategy in _STRATEGIES
+    }

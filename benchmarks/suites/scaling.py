@@ -2,7 +2,7 @@
 
 import gc
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from statistics import median
 
 from benchmarks.report import Settings, Table, duration, figure
@@ -10,6 +10,7 @@ from benchmarks.timing import time_call
 from cru_plugin import Term, Theory
 
 Pairs = list[tuple[Term, Term]]
+Cost = tuple[float, int]  # seconds and bytes
 
 
 def _tree(theory: Theory, leaves: list[Term]) -> Term:
@@ -70,10 +71,7 @@ _SHAPES = {
 
 def run(settings: Settings) -> Table:
     table = Table("Ten times the input", ["", "sizes", "smaller", "larger", "time", "memory"])
-    theory = Theory.builtin("xor", "abelian-group", "multiset").with_constructors(f=2)
-    for name, (build, size) in _SHAPES.items():
-        theory.unify(build(theory, 10))
-        small, large = (_cost(theory, build, n, settings) for n in (size, 10 * size))
+    for name, size, small, large in _measure(settings):
         table.rows.append(
             [
                 name,
@@ -87,9 +85,21 @@ def run(settings: Settings) -> Table:
     return table
 
 
+def costs(settings: Settings) -> dict[str, float]:
+    return {name: large[0] for name, _, _, large in _measure(settings)}
+
+
+def _measure(settings: Settings) -> Iterator[tuple[str, int, Cost, Cost]]:
+    theory = Theory.builtin("xor", "abelian-group", "multiset").with_constructors(f=2)
+    for name, (build, size) in _SHAPES.items():
+        theory.unify(build(theory, 10))
+        small, large = (_cost(theory, build, n, settings) for n in (size, 10 * size))
+        yield name, size, small, large
+
+
 def _cost(
     theory: Theory, build: Callable[[Theory, int], Pairs], n: int, settings: Settings
-) -> tuple[float, int]:
+) -> Cost:
     times = []
     for _ in range(2 * settings.rounds):
         query = theory.query(build(theory, n))

@@ -6,7 +6,7 @@ from functools import partial
 from multiprocessing import get_context
 
 import pytest
-from benchmarks.suites.embedding import STRATEGIES, builtin
+from benchmarks.hard import STRATEGIES, builtin
 
 THEORY = builtin("multiset", "symmetric-encryption")
 

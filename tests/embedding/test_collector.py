@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
 import pytest
-from benchmarks.suites.embedding import HARD
+from benchmarks.hard import HARD
 
 from cru_plugin import LimitExceeded, Limits
 from cru_plugin.runtime.collector import RARE

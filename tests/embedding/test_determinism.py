@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Barrier
 
 import pytest
-from benchmarks.suites.embedding import STRATEGIES
+from benchmarks.hard import STRATEGIES
 
 from support.workload import JOBS, cold_theory
 

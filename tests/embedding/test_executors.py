@@ -6,7 +6,7 @@ from multiprocessing import get_context
 from threading import Barrier, Event, Thread, Timer
 
 import pytest
-from benchmarks.suites.embedding import STRATEGIES
+from benchmarks.hard import STRATEGIES
 
 from cru_plugin import CruError, LimitExceeded, Limits, SortError, Theory, parallel
 from support.workload import PROBLEMS, cold_theory

@@ -3,7 +3,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from benchmarks.suites.embedding import STRATEGIES, builtin
+from benchmarks.hard import STRATEGIES, builtin
 
 from cru_plugin import CruError, LimitExceeded, Query, Result, from_json, to_json
 

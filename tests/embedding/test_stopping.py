@@ -4,7 +4,7 @@ import os
 from functools import cache
 
 import pytest
-from benchmarks.suites.embedding import HARD, cancel, interrupter, time_out
+from benchmarks.hard import HARD, cancel, interrupter, time_out
 
 from cru_plugin import Incomplete
 

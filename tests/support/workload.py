@@ -1,6 +1,6 @@
 """Queries of every kind and strategy, and their answers as text. Run it to print them."""
 
-from benchmarks.suites.embedding import STRATEGIES, builtin
+from benchmarks.hard import STRATEGIES, builtin
 
 from cru_plugin import Substitution, to_json
 
