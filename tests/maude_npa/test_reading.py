@@ -166,7 +166,7 @@ def test_times_and_numbers():
     assert model.format_term(model.theory.normalize("d(a, a)")) == "0/1"
     for text in ("a @ 77/3", "a @ -5/1"):
         assert model.format_term(model.parse_term(text)) == text
-    assert model.format_term(model.parse_term("t +=+ u *=* d")) == "(t +=+ u) *=* d"
+    assert model.format_term(model.parse_term("t +=+ u *=* t")) == "(t +=+ u) *=* t"
     assert model.parse_term("t / 2/1 +=+ - u") == model.parse_term("(t / 2/1) +=+ (- u)")
     written = cru_maude_npa.loads(cru_maude_npa.dumps(model.theory)).theory
     assert written.without_equations() == model.theory.without_equations()
@@ -334,3 +334,63 @@ def test_a_damaged_file_loads_or_gets_an_error_with_its_place():
             assert re.match(r"\d+:\d+: ", str(error)), error
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize(
+    "unused",
+    [
+        "var U : Id .",
+        "vars U V : [IdSystemSet] .",
+        "var U : Nat .",
+        "eq GENERATED-GRAMMARS = (grl empty => n(a, r) inL .) [nonexec] .",
+        "eq TYPE-VARIANTS = variants [nonexec] .",
+    ],
+)
+def test_the_tools_own_sorts_and_settings_change_nothing(unused):
+    assert load(f"{unused}\n{ROLE}") == load()
+
+
+def test_messages_may_be_made_from_the_tools_sorts():
+    model = load(
+        strand("+(all(a) ; tag(I:Id))") + " op tag : Id -> Msg .", "op all : MsgSet -> Msg ."
+    )
+    assert shown(model, model.strands[0]) == ["+all(a) ; tag(I:Id)"]
+    assert model.theory.is_subsort("Msg", "MsgSet")
+
+
+@pytest.mark.parametrize("term", ["pair(a, b)", "noMsg", "emptyPrivate", "n(a, nullFresh)"])
+def test_the_tools_operators_are_there_once_they_are_used(term):
+    model = load(strand(f"+({term})"))
+    assert shown(model, model.strands[0]) == [f"+{term}"]
+    assert len(model.theory.operators) == len(load().theory.operators) + 1
+
+
+def test_the_solvers_other_operators():
+    test = "true xor T:Real === (false ? 1/1 : 2/1)"
+    model = load(strand(f"({test})"))
+    assert model.strands[0].items == (Constraint(model.parse_term(test)),)
+    assert cru_maude_npa.loads(cru_maude_npa.dumps(model.theory)).theory == model.theory
+
+
+def test_an_attack_may_ask_for_irreducible_and_instantiated_terms():
+    model = load("eq ATTACK-STATE(0) = empty || irr(open(a, X)), inst(Y) || nil || nil || nil .")
+    [attack] = model.attacks
+    assert attack.irreducible == (model.parse_term("open(a, X)"),)
+    assert attack.instantiated == (model.parse_term("Y"),)
+
+
+def test_a_test_does_not_stop_a_process_from_making_a_fresh_value():
+    model = load("eq PROCESSES-PROTOCOL = -(X) . (if (X eq n(a, r)) then +(n(a, r)) else +(a)) .")
+    assert [each.fresh for each in model.strands] == [(Var("r", "Fresh"),), ()]
+
+
+def test_processes_replace_the_strands():
+    given = "eq PROCESSES-PROTOCOL = +(a) . -(b) [nonexec] ."
+    assert load(f"{given} {ROLE}") == load(f"{ROLE} {given}") == load(given)
+
+
+def test_both_labels_alone_give_xor():
+    unit = "eq [XOR-UNITY] : null * X:Msg = X:Msg [nonexec] ."
+    both = f"{unit} eq X:Msg * X:Msg = null [nonexec label XOR-NilPotent] ."
+    assert load(symbols=SUM, laws=both).theory.unifiable("X * a =? b")
+    assert not load(symbols=SUM, laws=unit).theory.equal("null * a", "a")
