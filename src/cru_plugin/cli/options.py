@@ -46,7 +46,12 @@ def add_loading(parser: ArgumentParser) -> None:
 
 
 def add_solving(parser: ArgumentParser) -> None:
-    parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+    parser.add_argument(
+        "--strategy",
+        choices=STRATEGIES,
+        default="auto",
+        help="default: auto; only variant, without --minimal, is complete modulo the axioms alone",
+    )
     parser.add_argument("--minimal", action="store_true", help="drop redundant answers")
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="for each query")
     parser.add_argument("--json", action="store_true", help="print JSON")
