@@ -10,6 +10,7 @@ from cru_plugin import Theory, TheoryBuilder
 SPELLINGS = {
     "_++_": ("++",),
     "_%+_": ("%+",),
+    "%1": ("%1", "tone"),
     "_xor_": ("XOR",),
     "_*_": ("*",),
     "exp": ("^", "exp"),
@@ -19,6 +20,16 @@ SPELLINGS = {
     "get-rep": ("get_rep",),
 }
 INFIX = ("++", "%+", "XOR", "*", "^")  # loosest first
+# Tamarin saves a macro's body with these, in prefix form.
+SAVED = {"Union": "++", "NatPlus": "%+", "Xor": "XOR", "Mult": "*"}
+# Version 1.11 lets no model declare these names. Later ones do, if it goes without the builtin.
+_GROUP = ("one", "exp", "mult", "inv")
+RESERVES = {
+    "multiset": ("mun",),
+    "xor": ("xor", "zero"),
+    "diffie-hellman": _GROUP,
+    "bilinear-pairing": (*_GROUP, "pmult", "em"),
+}
 
 _SHARED = ("symmetric-encryption", "asymmetric-encryption", "signing", "multiset", "xor")
 _DESTRUCTORS = {

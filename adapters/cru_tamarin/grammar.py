@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
+from cru_plugin import ParseError
 from cru_tamarin.names import IDENTIFIER
 from cru_tamarin.scanner import QUOTED_NAME, Scanner
 from cru_tamarin.skipping import item_ahead
@@ -102,6 +103,7 @@ _TYPES = {
     **{"¬": "NOT", "rule": "RULE"},
 }
 _LOGIC_WORDS = {"not": "NOT", "All": "QUANTIFIER", "Ex": "QUANTIFIER"}
+_SLIP = re.compile(r"[xX]or\b")
 _TERM_ENDS = frozenset(["NAME", "QUOTED", "INDEX", "ONE", "RPAR", "MORETHAN"])
 
 
@@ -300,12 +302,20 @@ def parse(
     try:
         return feed(Token("$END", ""), True)
     except UnexpectedToken as error:
-        raise scanner.unexpected(_describe(set(error.expected))) from None
+        raise unexpected(scanner, _describe(set(error.expected), start)) from None
 
 
-def _describe(expected: set[str]) -> str:
+def unexpected(scanner: Scanner, wanted: str) -> ParseError:
+    slip = _SLIP.match(scanner.text, scanner.skip_space())
+    return scanner.unexpected(wanted, "; did you mean XOR?" if slip else "")
+
+
+def _describe(expected: set[str], start: str) -> str:
     marks = {name: f"`{value}`" for value, name in _parser()[1].items() if value not in _TYPES}
     if "QUOTED" in expected:
         return " or ".join(["a term", *[marks["RPAR"]] * ("RPAR" in expected)])
+    if {marks.get(kind) for kind in expected} >= {"`)`", "`==>`"}:  # a term may stand here too
+        return "an operator or `)`"
     wanted = ["a name"] * ("NAME" in expected) + sorted(marks[t] for t in expected if t in marks)
-    return " or ".join(wanted + ["an operator"] * ("XOR" in expected))
+    operator = ["an operator"] * bool(expected & {"UNION", "XOR"})
+    return " or ".join(operator + (wanted or [f"the end of the {start}"]))

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from cru_plugin import App, Limits, OptionError, Result, Term, Theory, Var, Variant
-from cru_tamarin.grammar import Node, parse
+from cru_tamarin.grammar import Node, parse, unexpected
 from cru_tamarin.names import hint
 from cru_tamarin.printer import Printer
 from cru_tamarin.rules import Fact, Rule, read_fact
@@ -26,6 +26,7 @@ class Model:
     theory: Theory
     rules: tuple[Rule, ...] = field(repr=lambda rules: f"<{len(rules)} rules>")
     _signature: Signature = field(eq=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), eq=False)  # on what was left out of the file
 
     def parse_term(self, text: str) -> Term:
         """Read a term in Tamarin's syntax. It may call the model's macros."""
@@ -39,7 +40,8 @@ class Model:
     def _parse(self, text: str, start: str) -> tuple[Node, TermReader]:
         scanner = Scanner(text)
         node = parse(scanner, start, self._signature.custom_infix)
-        scanner.expect(r"\Z", f"the end of the {start}")
+        if scanner.take(r"\Z") is None:
+            raise unexpected(scanner, f"the end of the {start}")
         return node, TermReader(self.theory, self._signature, scanner)
 
     @cached_property

@@ -8,13 +8,13 @@ from collections.abc import Container
 IDENTIFIER = r"[^\W_]\w*"
 SIGILS = {"Msg": "", "Fresh": "~", "Pub": "$", "Nat": "%"}
 KEYWORDS = frozenset(["in", "let", "rule", "diff"])
-UNDECLARABLE = frozenset(["mun", "one", "exp", "mult", "inv", "pmult", "em", "zero", "xor"])
+RESERVED = frozenset(["mun", "one", "exp", "mult", "inv", "pmult", "em", "zero", "xor"])
 
 _MARK = "cru_"
 _NEW = "new"  # new.1 is the variable #1 of an answer
 _VARIABLE = re.compile(rf"({IDENTIFIER})(\.[1-9][0-9]*)?")
-# Tamarin reads 1 and DH_neutral off the front of a word, and sends Maude only ASCII.
-_FUNCTION = re.compile(r"(?!1|DH-neutral|cru-)[A-Za-z0-9][A-Za-z0-9-]*")
+# Tamarin reads 1 and DH_neutral off the front of a word.
+_FUNCTION = re.compile(r"(?!1|DH-neutral|cru-|-)(?:[^\W_]|-)+")
 
 
 def escape(name: str) -> str:
@@ -31,9 +31,17 @@ def unescape(identifier: str) -> str | None:
     return name if name and escape(name) == identifier else None
 
 
-def spell_function(operator: str) -> str:
-    """Maude's notation keeps `_` for the places of arguments, so Tamarin's `_` is `-` there."""
-    if _FUNCTION.fullmatch(operator) and operator not in KEYWORDS | UNDECLARABLE | {"XOR"}:
+def can_spell(operator: str) -> bool:
+    """Whether a model could have declared a function of this name."""
+    return bool(_FUNCTION.fullmatch(operator)) and operator not in KEYWORDS | {"XOR"}
+
+
+def spell_function(operator: str, as_declared: bool = False) -> str:
+    """Maude's notation keeps `_` for the places of arguments, so Tamarin's `_` is `-` there.
+
+    Unless a model has declared it so, a name must suit every version, which sends Maude ASCII.
+    """
+    if can_spell(operator) and (as_declared or (operator.isascii() and operator not in RESERVED)):
         return operator.replace("-", "_")
     return escape(operator)
 

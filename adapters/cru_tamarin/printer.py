@@ -17,6 +17,7 @@ _Text = tuple[str, int]  # with the level of its loosest operator
 class Printer:
     def __init__(self, signature: Signature) -> None:
         self._lookalikes = signature.lookalikes
+        self._sums = signature.custom_infix
         self._words = {symbol.operator: word for word, symbol in [*signature.symbols.items()][::-1]}
 
     def term(self, term: Term) -> str:
@@ -42,6 +43,9 @@ class Printer:
         if word == "pair":
             rest = texts[1][1:] if _is_pair(term.args[1]) else f"{texts[1]}>"
             return f"<{texts[0]}, {rest}", _ATOM
+        if word in self._sums:  # whose prefix form takes two arguments
+            *first, last = texts
+            return "".join(f"{word}({text}, " for text in first) + last + ")" * len(first), _ATOM
         if texts or self._starts_with_constant(word):
             return f"{word}({', '.join(texts)})", _ATOM
         return word, _ATOM

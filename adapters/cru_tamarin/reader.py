@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,6 +19,9 @@ from cru_tamarin.signature import Signature
 from cru_tamarin.skipping import item_ahead, skip_brackets, skip_item
 from cru_tamarin.terms import TermReader
 from cru_tamarin.walking import subterms
+
+_PROCESSES = ("process", "equivLemma", "diffEquivLemma")
+_MACRO = re.compile(rf"{IDENTIFIER}\s*\(")
 
 
 def load(path: str | os.PathLike[str], *, flags: Iterable[str] = ()) -> Model:
@@ -50,6 +54,7 @@ class _Contents:
         self.macros: list[tuple[Definition, Scanner, int]] = []
         self.rules: list[tuple[str, RuleBody, Scanner, int]] = []
         self.predicates: list[tuple[Scanner, int]] = []  # where they start
+        self.notes: list[str] = []
 
     def read(self, keyword: str, scanner: Scanner) -> None:
         self.item += 1
@@ -67,17 +72,29 @@ class _Contents:
             for left, right in self._parse(_after_colon(scanner), "equations"):
                 self.equations.append((left, right, scanner, self.item))
         elif keyword == "macros":
-            for macro in self._parse(_after_colon(scanner), "macros"):
-                self.item += 1
-                self.signature.add_macro(macro, scanner, self.item)
-                self.macros.append((macro, scanner, self.item))
+            self._macros(_after_colon(scanner))
         else:
+            if keyword in _PROCESSES:
+                self.notes.append(
+                    f"{scanner.place(scanner.at - len(keyword))}: this {keyword} was skipped, so "
+                    "the rules that Tamarin makes of it are missing"
+                )
             if keyword in ("predicates", "predicate"):
                 self.predicates.append((scanner, _after_colon(scanner).at))
             skip_item(scanner, keyword)
 
     def _parse(self, scanner: Scanner, start: str) -> Any:
         return parse(scanner, start, self.signature.custom_infix, self.words)
+
+    def _macros(self, scanner: Scanner) -> None:
+        """Tamarin saves them without commas."""
+        while True:
+            for macro in self._parse(scanner, "macros"):
+                self.item += 1
+                self.signature.add_macro(macro, scanner, self.item)
+                self.macros.append((macro, scanner, self.item))
+            if item_ahead(scanner) or not _MACRO.match(scanner.text, scanner.at):
+                return
 
     def _rules(self, scanner: Scanner) -> None:
         """A rule, and the variants or sides that follow it."""
@@ -116,7 +133,7 @@ class _Contents:
             read_rule(rule, body, TermReader(theory, self.signature, scanner, item), predicates)
             for rule, body, scanner, item in self.rules
         )
-        return Model(theory, tuple(rules), self.signature)
+        return Model(theory, tuple(rules), self.signature, tuple(self.notes))
 
     def _with_equations(self, builder: TheoryBuilder, theory: Theory) -> Theory:
         # Tamarin's own output repeats the builtins' equations, over other variables.

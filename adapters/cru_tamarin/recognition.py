@@ -7,13 +7,15 @@ from itertools import permutations
 from typing import NamedTuple
 
 from cru_plugin import App, Literal, Operator, Term, Theory, Var
-from cru_tamarin.builtin import builtin_theory
+from cru_tamarin.builtin import NAMES, attributes, builtin_theory
+from cru_tamarin.names import can_spell
+from cru_tamarin.signature import MARKS
 from cru_tamarin.walking import subterms
 
 _DEPTH = 4  # no builtin's equation is deeper
-_DESTRUCTOR_THEORIES = (
+_FREE_THEORIES = (
     *("pairing", "asymmetric-encryption", "signing", "revealing-signing"),
-    "symmetric-encryption",
+    *("symmetric-encryption", "locations-report"),
 )
 
 
@@ -31,6 +33,7 @@ class Functions:
 
     def __init__(self, theory: Theory) -> None:
         self._theory = theory
+        self.of_a_model = {("Fresh", "Msg"), ("Pub", "Msg")} <= set(theory.subsorts)
         self._by_kinds: dict[tuple[str, ...], Function] = {}
         self.declarations: dict[Function, list[Operator]] = {}
         for op in theory.operators:
@@ -40,6 +43,14 @@ class Functions:
 
     def __getitem__(self, function: Function) -> Operator:
         return self.declarations[function][0]
+
+    def marks(self, function: Function) -> list[str]:
+        return [m for m in MARKS if any(getattr(op, m) for op in self.declarations[function])]
+
+    def is_own_sum(self, function: Function) -> bool:
+        """Whether a model has declared it `[AC]`, or only such a declaration can mark it."""
+        named = self.of_a_model and can_spell(function.name)
+        return all(function.axioms[:2]) and (named or bool(self.marks(function)))
 
     def root(self, term: App) -> Function:
         key = term.op, *(self._theory.kind(part.sort) for part in (term, *term.args))
@@ -113,7 +124,6 @@ class Recognition:
         self._functions = functions
         self._roles: _Roles = {}
         self._equations = [equation for equation in theory.equations if not equation.nonexec]
-        self._uses = [functions.within(*equation[:2]) for equation in self._equations]
         self._laws: dict[int | Function, _Law] = {
             number: (_tree(functions, left, narrow), _tree(functions, right, narrow))
             for number, (left, right, *_) in enumerate(self._equations)
@@ -125,9 +135,7 @@ class Recognition:
                 self._laws[function] = _Tree(function, (variable, unit)), variable
 
         self._find_algebras()
-        for name in (*_DESTRUCTOR_THEORIES, "locations-report"):
-            self._find(name, by_name=True)
-        for name in _DESTRUCTOR_THEORIES:
+        for name in _FREE_THEORIES:
             self._find(name)
         self._find_free()
 
@@ -151,7 +159,7 @@ class Recognition:
         if not self._find("diffie-hellman", only={"_*_", "inv", "1"}):
             self.partial_group = self._find("diffie-hellman", only={"_*_", "exp"})
 
-    def _find(self, name: str, by_name: bool = False, only: set[str] | None = None) -> bool:
+    def _find(self, name: str, only: set[str] | None = None) -> bool:
         """Look for a builtin, or for its equations over `only` some operators."""
         theory = builtin_theory(name)
         functions = Functions(theory)
@@ -164,7 +172,7 @@ class Recognition:
             and "DH-neutral" not in _names(left)
             and (only is None or _names(left) | _names(right) <= only)
         ]
-        for roles in () if name in self.builtins else self._search(needed, self._roles):
+        for roles in self._search(needed, self._roles):
             covered = set()
             for key, law in self._laws.items():
                 for pattern in laws:
@@ -174,8 +182,8 @@ class Recognition:
                     ):
                         roles = found
                         covered.add(key)
-            if self._acceptable(name, roles, covered, by_name):
-                self.builtins.append(name)
+            if chosen := self._choose(name, roles):
+                self.builtins.append(chosen)
                 self._roles = roles
                 self._laws = {key: law for key, law in self._laws.items() if key not in covered}
                 return True
@@ -192,20 +200,21 @@ class Recognition:
                     seen.append(found)
                     yield from self._search(needed[1:], found)
 
-    def _acceptable(
-        self, name: str, roles: _Roles, covered: set[int | Function], by_name: bool
-    ) -> bool:
-        """A destructor can stay a user's function, so it is renamed only where that is tidy."""
-        new = {role: f for role, f in roles.items() if role not in self._roles}
-        renamed = {role for role, function in new.items() if role != function.name}
-        if by_name or not renamed or name not in _DESTRUCTOR_THEORIES:
-            return not (by_name and renamed)
-        others = {f.name for f in self._functions.declarations if f not in roles.values()}
-        destructors = {self._laws[key][0].head for key in covered}
-        return (name == "pairing" or renamed.isdisjoint(others)) and all(
-            number in covered or destructors.isdisjoint(uses)
-            for number, uses in enumerate(self._uses)
-        )
+    def _choose(self, name: str, roles: _Roles) -> str | None:
+        """The builtin, or its `dest-` form, if the functions lose no mark or name by it."""
+        players = {
+            op.name: player
+            for op in builtin_theory(name).operators
+            if isinstance(player := roles.get(op.name), Function)
+        }
+        for role, function in players.items():
+            renamed = role != function.name and can_spell(function.name)
+            if (renamed and name in _FREE_THEORIES) or self._functions.is_own_sum(function):
+                return None
+        marks = {role: set(self._functions.marks(function)) for role, function in players.items()}
+        forms = [form for form in (name, f"dest-{name}") if form in (name, *NAMES)]
+        fitting = (f for f in forms if all(attributes(f, role) == marks[role] for role in marks))
+        return next(fitting, None)
 
     def _find_free(self) -> None:
         """Builtins without equations have only their names to go by."""
@@ -215,5 +224,10 @@ class Recognition:
         for function in self._functions.declarations:
             name = known.get(function[:2])
             unclaimed = function.name not in self._roles and function not in self.operators
-            if name and unclaimed and not any(function.axioms):
+            if (
+                name
+                and unclaimed
+                and not any(function.axioms)
+                and not self._functions.marks(function)
+            ):
                 self.cast(name, {function.name: function})

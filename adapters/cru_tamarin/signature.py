@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from cru_plugin import TheoryBuilder
+from cru_plugin import Theory, TheoryBuilder
 from cru_tamarin import builtin
 from cru_tamarin.grammar import Definition, Function, Node
-from cru_tamarin.names import KEYWORDS, UNDECLARABLE, hint, read_function
+from cru_tamarin.names import KEYWORDS, hint, read_function
 from cru_tamarin.scanner import Scanner
 
 MAX_ARITY = 10_000
 
-_ATTRIBUTES = ["private", "destructor", "constructor", "AC", "NDC", "NDC-diff"]
+MARKS = ("private", "destructor")
+_SAVED_MACRO = frozenset(MARKS)  # Tamarin saves a macro as such a function too
+_ATTRIBUTES = [*MARKS, "constructor", "AC", "NDC", "NDC-diff"]
 # Tamarin reads these in any theory. A model has them only if it uses them.
 _IMPLIED = {"diff": ("diff", 2), "1": ("1", 0), "DH_neutral": ("DH-neutral", 0)}
+
+_Marks = dict[tuple[str, int], dict[str, Any]]  # a builder's keywords, by operator and arity
 
 
 class Symbol(NamedTuple):
@@ -44,6 +48,10 @@ class Signature:
         if name not in builtin.NAMES:
             advice = hint(name, list(builtin.NAMES))
             raise scanner.error(f"there is no builtin {name}{advice}", word.at)
+        for reserved in builtin.RESERVES.get(name, ()):
+            if self.is_own(reserved):
+                reason = f"{name} reserves the name {reserved}, which is already taken"
+                raise scanner.error(reason, word.at)
         for operator in builtin.builtin_theory(name).operators:
             spelling = builtin.spellings(operator.name)[0]
             known = self.symbols.get(spelling)
@@ -68,7 +76,18 @@ class Signature:
                 if known is None or operator.arity < known.arity:
                     self._add(word, Symbol(operator.name, operator.arity, item, attributes, known))
                 elif operator.arity == known.arity:
-                    self.symbols[word] = known._replace(attributes=attributes)
+                    self.symbols[word] = known._replace(attributes=known.attributes | attributes)
+
+    def is_own(self, word: str) -> bool:
+        """Whether the word is a macro or a function that no builtin has."""
+        known = self.symbols.get(word)
+        return known is not None and bool(known.macro or known[:2] in self._declared)
+
+    def _check_declarable(self, word: str, scanner: Scanner, at: int) -> None:
+        owners = [name for name in self.builtins if word in builtin.RESERVES.get(name, ())]
+        if owners or word in KEYWORDS:
+            owner = f"the builtin {owners[0]}" if owners else "Tamarin"
+            raise scanner.error(f"the name {word} is reserved by {owner}; choose another", at)
 
     def lookalikes(self, sort: str) -> Container[str]:
         """The names under which a variable of this sort would read as a constant."""
@@ -89,7 +108,7 @@ class Signature:
 
     def add_function(self, function: Function, scanner: Scanner, item: int) -> None:
         word, count = function.name, str(function.arity)
-        _check_declarable(word, scanner, function.at)
+        self._check_declarable(word, scanner, function.at)
         if not (count.isdecimal() and len(count) < 10 and int(count) <= MAX_ARITY):
             raise scanner.error(f"an arity is a number up to {MAX_ARITY:,}", function.at)
         arity = int(count)
@@ -97,11 +116,7 @@ class Signature:
             if attribute.name not in _ATTRIBUTES:
                 advice = hint(attribute.name, _ATTRIBUTES)
                 raise scanner.error(f"there is no attribute {attribute.name}{advice}", attribute.at)
-        attributes = frozenset(a.name for a in function.attributes) & {
-            "private",
-            "destructor",
-            "AC",
-        }
+        attributes = frozenset(a.name for a in function.attributes) & {*MARKS, "AC"}
         if "AC" in attributes and arity != 2:
             raise scanner.error("only a function of two arguments can be AC", function.at)
 
@@ -120,10 +135,14 @@ class Signature:
             raise scanner.error(_taken(word, known), function.at)
 
     def add_macro(self, macro: Definition, scanner: Scanner, item: int) -> None:
-        _check_declarable(macro.name, scanner, macro.at)
-        if macro.name in self.symbols:
-            raise scanner.error(_taken(macro.name, self.symbols[macro.name]), macro.at)
-        self._add(macro.name, Symbol("", len(macro.parameters), item, macro=macro))
+        self._check_declarable(macro.name, scanner, macro.at)
+        arity, known = len(macro.parameters), self.symbols.get(macro.name)
+        if known is not None:
+            listed = (known.arity, known.attributes) == (arity, _SAVED_MACRO)
+            if not (listed and self.is_own(macro.name)):
+                raise scanner.error(_taken(macro.name, known), macro.at)
+            del self._declared[known.operator, arity]
+        self._add(macro.name, Symbol("", arity, item, macro=macro))
 
     def builder(self, name: str, words: set[str]) -> TheoryBuilder:
         """The declarations so far, with what a model that uses these words has besides."""
@@ -135,16 +154,35 @@ class Signature:
             self._include("natural-numbers", 0)
         builder = TheoryBuilder(name).sort("Msg", "Fresh", "Pub")
         builder.subsort("Fresh", "Msg").subsort("Pub", "Msg")
+        marks = self._marks()
         for included in dict.fromkeys(self.builtins):
-            builder.include(builtin.builtin_theory(included))
+            _add_marked(builder, builtin.builtin_theory(included), marks)
         for (operator, arity), (ac, place) in self._declared.items():
-            builder.op(operator, ["Msg"] * arity, "Msg", assoc=ac, comm=ac, place=place)
+            own = marks.get((operator, arity), {})
+            builder.op(operator, ["Msg"] * arity, "Msg", assoc=ac, comm=ac, place=place, **own)
         return builder
 
+    def _marks(self) -> _Marks:
+        found: _Marks = {}
+        for latest in self.symbols.values():
+            symbol: Symbol | None = latest
+            while symbol:
+                found[symbol[:2]] = {mark: mark in symbol.attributes for mark in MARKS}
+                symbol = symbol.earlier
+        return found
 
-def _check_declarable(word: str, scanner: Scanner, at: int) -> None:
-    if word in UNDECLARABLE | KEYWORDS:
-        raise scanner.error(f"the name {word} is reserved by Tamarin; choose another", at)
+
+def _add_marked(builder: TheoryBuilder, theory: Theory, marks: _Marks) -> None:
+    if not any(any(marks.get((op.name, op.arity), {}).values()) for op in theory.operators):
+        builder.include(theory)
+        return
+    builder.sort(*theory.sorts)
+    for lower, upper in theory.subsorts:
+        builder.subsort(lower, upper)
+    for operator in theory.operators:
+        builder.op(**operator._asdict() | marks.get((operator.name, operator.arity), {}))
+    for equation in theory.equations:
+        builder.equation(**equation._asdict())
 
 
 def _taken(word: str, known: Symbol) -> str:

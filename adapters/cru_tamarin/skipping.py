@@ -11,7 +11,7 @@ _GAP = r"(?:\s|//[^\n]*|/\*(?s:.*?)\*/)*+"
 _ITEM = re.compile(
     rf"""(?P<text>[^\W\d_]+\{{\*)
     |(?:\#(?:ifdef|else|endif|define|include)|rule|let|end|lemma|diffLemma)\b(?![-/]\w)
-    |(?:builtins|functions?|macros|predicates?|tactic|heuristic|options|process
+    |(?:builtins|functions?|macros|predicates?|tactic|heuristic|options|process|configuration
        |equivLemma|diffEquivLemma)(?={_GAP}:)
     |equations(?={_GAP}[:\[])
     |(?:restriction|axiom|test|export)\b(?={_GAP}\w+{_GAP}[:\[])""",
@@ -22,7 +22,7 @@ _BRACKETS = re.compile(rf"""{QUOTED_NAME}|["()\[\]{{}}]|//|/\*""")
 _BEFORE_A_NAME = frozenset(
     ["case", "lemma", "diffLemma", "restriction", "axiom", "new", "let", "as", *"=~$%<|!"]
 )
-_STRINGS = {"export": "export", "tactic": "raw", "heuristic": "raw"}
+_STRINGS = {"export": "export", "tactic": "raw", "heuristic": "raw", "configuration": "raw"}
 
 
 def item_ahead(scanner: Scanner) -> str | None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from cru_plugin import LimitExceeded, ParseError, Term, Theory, TheoryError
 from cru_tamarin import builtin
 from cru_tamarin.grammar import Definition, Node
-from cru_tamarin.names import UNDECLARABLE, hint, read_literal, read_variable
+from cru_tamarin.names import RESERVED, hint, read_literal, read_variable
 from cru_tamarin.scanner import Scanner
 from cru_tamarin.signature import Signature, Symbol
 from cru_tamarin.walking import Walk, run
@@ -106,6 +106,9 @@ class TermReader:
     def _symbol(self, node: Node, item: int) -> Symbol:
         word, count = node.name, len(node.args)
         symbol = self.signature.lookup(word, item)
+        if symbol is None and word in builtin.SAVED and node.kind == "call" and count > 1:
+            symbol = self.signature.lookup(builtin.SAVED[word], item)
+            count = 2
         if symbol is None:
             raise self.error(self._undeclared(word), node)
         if node.kind == "braces" and symbol.arity != 2:
@@ -155,7 +158,8 @@ class TermReader:
                     node,
                 )
             if node.kind in ("infix", "call", "braces") and (
-                node.name in UNDECLARABLE or node.name in (*builtin.INFIX, "diff")
+                node.name in (*RESERVED, *builtin.INFIX, "diff")
+                and (node.name == "diff" or not self.signature.is_own(node.name))
             ):
                 raise self.error(f"the reserved name {node.name} cannot stand in an equation", node)
         sides = self.term(left, {}), self.term(right, {})

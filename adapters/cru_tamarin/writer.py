@@ -11,7 +11,7 @@ from itertools import chain, count
 
 from cru_plugin import App, Equation, Literal, Term, Theory, TheoryError, Var
 from cru_tamarin import builtin
-from cru_tamarin.names import KEYWORDS, UNDECLARABLE, spell_function
+from cru_tamarin.names import KEYWORDS, RESERVED, spell_function
 from cru_tamarin.reader import loads
 from cru_tamarin.recognition import Function, Functions, Recognition
 from cru_tamarin.walking import fold
@@ -72,14 +72,14 @@ class _Writer:
         )
 
     def _find_sums(self) -> None:
-        """AC operators without laws of their own: Tamarin has one on messages, one on numbers."""
+        """AC operators without laws of their own: a builtin has one on messages, one on numbers."""
         functions, found = self.functions, self.found
         equations = [side for equation in self.theory.equations for side in equation[:2]]
         used = functions.within(*equations)
         sums = [f for f in functions.declarations if functions[f].assoc and functions[f].comm]
-        for function in sorted(sums, key=used.__contains__):
+        for function in sums:
             op = functions[function]
-            if function in found.operators:
+            if function in found.operators or functions.is_own_sum(function):
                 continue
             ones = [f for f in functions.declarations if functions[f][1:3] == ((), op.result)]
             if (
@@ -89,10 +89,11 @@ class _Writer:
                 and any(lower == op.result for lower, _ in self.theory.subsorts)
                 and op.domain == (op.result, op.result)
                 and ones[0] not in found.operators
+                and not functions.marks(ones[0])
             ):
                 self.sorts[op.result] = "Nat"
                 found.cast("natural-numbers", {"_%+_": function, "%1": ones[0]})
-            elif "multiset" not in found.builtins:
+            elif "multiset" not in found.builtins and function not in used:
                 found.cast("multiset", {"_++_": function})
         if "Nat" in self.sorts.values() and "natural-numbers" not in found.builtins:
             found.cast("natural-numbers", {})
@@ -116,7 +117,7 @@ class _Writer:
             self.losses.append("exponents without inverses (its exponents form a group)")
         for function in self.functions.declarations:
             op = self.functions[function]
-            known = function in self.builtin_operators
+            known = function in self.builtin_operators or (op.assoc and op.comm)
             axioms = {
                 "assoc": op.assoc and not known,
                 "comm": op.comm and not known,
@@ -134,11 +135,13 @@ class _Writer:
         taken = {
             word for t in theories for op in t.operators for word in builtin.spellings(op.name)
         }
+        taken.update(*(builtin.RESERVES.get(name, ()) for name in self.found.builtins))
         words = {}
         for function in self.functions.declarations:
             if function not in self.builtin_operators:
                 names = chain([function.name], (f"{function.name}-{n}" for n in count(2)))
-                words[function] = next(w for w in map(spell_function, names) if w not in taken)
+                spelt = (spell_function(name, self.functions.of_a_model) for name in names)
+                words[function] = next(word for word in spelt if word not in taken)
                 taken.add(words[function])
         return words
 
@@ -147,15 +150,31 @@ class _Writer:
         if not _PLAIN.fullmatch(name) or name in KEYWORDS:
             name = spell_function(name)
         builtins = ", ".join(sorted(set(self.found.builtins) - {"pairing"}))
-        functions = [f"{word}/{function.arity}" for function, word in self.words.items()]
+        functions = [self._declaration(function, word) for function, word in self.words.items()]
         items = [
             f"theory {name}\nbegin",
+            "\n".join(f"// {remark}" for remark in self._remarks()),
             builtins and f"builtins: {builtins}",
             _item("functions", functions),
             _item("equations", equations),
             "end\n",
         ]
         return "\n\n".join(filter(None, items))
+
+    def _declaration(self, function: Function, word: str) -> str:
+        attributes = self.functions.marks(function) + ["AC"] * all(function.axioms[:2])
+        return f"{word}/{function.arity}" + (f" [{', '.join(attributes)}]" if attributes else "")
+
+    def _remarks(self) -> Iterator[str]:
+        """Which names have changed, where `load` cannot restore them."""
+        for function, operator in self.builtin_operators.items():
+            if function.name != operator:
+                yield f"{function.name!a} is written {builtin.spellings(operator)[0]}"
+        for function, word in self.words.items():
+            if word != spell_function(function.name, self.functions.of_a_model):
+                yield f"{function.name!a} is written {word}"
+        if any(all(function.axioms[:2]) for function in self.words):
+            yield "[AC] needs a later Tamarin than 1.11"
 
     def _equations(self) -> Iterator[str]:
         for equation in self.theory.equations:
@@ -179,7 +198,7 @@ class _Writer:
                 return f"the name '{term.name}'"
             if isinstance(term, App) and term.args:
                 operator = self.builtin_operators.get(self.functions.root(term), "")
-                if builtin.spellings(operator)[0] in (*builtin.INFIX, *UNDECLARABLE):
+                if builtin.spellings(operator)[0] in (*builtin.INFIX, *RESERVED):
                     return f"the built-in operator {term.op}"
             return next(filter(None, obstacles), None)
 
@@ -225,7 +244,7 @@ class _Writer:
             assert isinstance(part, App)
             function = self.functions.root(part)
             operator = self.operators[function]
-            if len(args) > function.arity and function in self.words:  # it lost assoc
+            if len(args) > function.arity and function in self.words:  # it may have lost assoc
                 return reduce(lambda rest, arg: target.app(operator, arg, rest), reversed(args))
             return target.app(operator, *args)
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cru_plugin import CruError, ParseError, TheoryError
+from cru_plugin import CruError, OptionError, ParseError, Theory, TheoryError
+from cru_plugin.cli.main import main
 from cru_tamarin import detect, load, loads
 
 ALGEBRA = """builtins: bilinear-pairing, xor, multiset, natural-numbers, hashing,
@@ -146,7 +147,10 @@ def test_includes_are_relative_and_in_any_encoding(tmp_path):
         ("builtins: xor, hashng", "hashng", "did you mean hashing"),
         ("builtins: signing functions: sign/3", "sign/3", "name sign is already taken"),
         ("functions: f/1, f/1 [private]", "f/1 [", "already taken"),
-        ("functions: mult/2", "mult", "reserved"),
+        ("builtins: diffie-hellman functions: mult/2", "mult", "reserved by the builtin"),
+        ("functions: zero/0 builtins: hashing, xor", "xor", "reserves the name zero"),
+        ("functions: m/0 [private] macros: m() = 'a'", "m()", "already taken"),
+        ("builtins: xor rule R: [] --> [Out((a xor b))]", "xor b", "or `)`, but found `xor`; did"),
         ("functions: f/x", "f/x", "arity"),
         ("functions: f/1 equations: f(x) = 'a'", "'a'", "public name"),
         ("builtins: xor equations: fst(x) = x XOR x", "XOR", "reserved name"),
@@ -242,3 +246,66 @@ def test_detection():
     assert detect("// note\ntheory T\nbegin end", "m.txt")
     assert detect("", "m.spthy")
     assert not detect("fmod T is sort S . endfm --- theory T begin", "m.txt")
+
+
+@pytest.mark.parametrize("text", ["x xor y", "x y", "x = y", "'a' 'b'"])
+def test_text_after_a_term_is_named(text):
+    with pytest.raises(ParseError, match="expected (an operator or )?the end of the term, but"):
+        MODEL.parse_term(text)
+
+
+def test_marks_come_from_functions_and_from_builtins():
+    theory = model_of("""
+        functions: k/0 [private], open/2 [destructor], pk/1 [private], f/1 [constructor]
+        builtins: signing, dest-signing, dest-pairing, locations-report
+    """).theory
+    assert theory.private == {"k", "pk", "rep"}
+    destructors = [op.name for op in theory.operators if op.destructor]
+    assert sorted(destructors) == ["check-rep", "fst", "get-rep", "open", "snd", "verify"]
+    assert len({op.name for op in theory.operators}) == len(theory.operators)
+
+
+def test_a_model_without_a_builtin_may_declare_its_names():
+    model = model_of("""
+        functions: xor/2 [AC], zero/0, exp/2, inv/1, one/0, em/2
+        equations: x xor x = zero, xor(x, zero) = x, inv(inv(x)) = x
+    """)
+    term = model.parse_term("xor(inv(inv(a)), exp(b, one)) xor a")
+    assert model.format_term(model.theory.normalize(term)) == "exp(b, one)"
+    assert model.parse_term("em(a, b)") != model.parse_term("em(b, a)")
+
+
+def test_a_theory_loads_as_tamarin_saves_it():
+    saved = """
+        builtins: xor, diffie-hellman, multiset, natural-numbers
+        functions: all/2[private,destructor], v/0[private,destructor], k/0[private,constructor]
+        configuration: "--auto-sources"
+        macros:
+            v( ) = 'v2'
+            all( x, %n ) = pair(Xor(x,v,k),Union(exp(x,Mult(x,one)),NatPlus(%n,tone)))
+        lemma l: "T"
+        rule (modulo E) R: [ ] --[ A( all(a, %m) ) ]-> [ ]
+    """
+    model = model_of(saved)
+    assert model.rules[0].terms == (model.parse_term("<a XOR 'v2' XOR k, a^(a*1) ++ %m %+ %1>"),)
+    assert model.theory.private == {"k"}
+
+
+def test_a_skipped_process_leaves_a_note(tmp_path, capsys):
+    assert model_of("let P = out('a')").notes == ()
+    path = tmp_path / "m.spthy"
+    path.write_text("theory T begin\n#ifdef P\nprocess: new k; out(k)\n#endif\nend")
+    assert main(["variants", "--theory", str(path)]) == 0
+    assert capsys.readouterr().err == ""
+    assert main(["variants", "--theory", str(path), "-D", "P"]) == 0
+    assert f"{path}:3:1: this process was skipped" in capsys.readouterr().err
+
+
+def test_flags_reach_the_reader_and_no_other_format(tmp_path):
+    path = tmp_path / "m.spthy"
+    path.write_text("theory T begin\n#ifdef A & B\nfunctions: k/0 [private]\n#endif\nend")
+    assert Theory.load(path, flags=["A", "B"]).private == {"k"}
+    assert Theory.load(path, flags=["A"]).private == set()
+    (tmp_path / "m.maude").write_text("fmod M is sort S . endfm")
+    with pytest.raises(OptionError, match="without preprocessor flags"):
+        Theory.load(tmp_path / "m.maude", flags=["A"])

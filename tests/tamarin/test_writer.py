@@ -6,13 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cru_plugin import Theory, TheoryBuilder, TheoryError
+from cru_plugin import Theory, TheoryBuilder, TheoryError, convert, from_json
 from cru_plugin.testing import terms
 from cru_tamarin import dumps, export, loads
 
 
 def module(body):
     return Theory.parse(f"fmod M is sort S . vars X Y Z : S . {body} endfm")
+
+
+def words(theory):
+    return re.sub("//.*", "", dumps(theory)).split()
 
 
 def carried(theory, model, term):
@@ -32,18 +36,13 @@ XOR = "op null : -> S . op _*_ : S S -> S [assoc comm] . eq X * X = null . eq nu
             "sort N . subsort N < S . op i : -> N . op _+_ : N N -> N [assoc comm] .",
             "natural-numbers",
         ),
-        ("ops e d : S S -> S . eq d(e(X, Y), Y) = X .", "symmetric-encryption"),
-        (
-            "ops e d s : S S -> S . op p : S -> S . op v : S S S -> S . op ok : -> S . "
-            "eq d(e(X, p(Y)), Y) = X . eq v(s(X, Y), X, p(Y)) = ok .",
-            "asymmetric-encryption, signing",
-        ),
-        ("op _;_ : S S -> S . ops l r : S -> S . eq l(X ; Y) = X . eq r(X ; Y) = Y .", ""),
+        ("ops senc sdec : S S -> S . eq sdec(senc(X, Y), Y) = X .", "symmetric-encryption"),
+        ("op _;_ : S S -> S . ops fst snd : S -> S . eq fst(X ; Y) = X . eq snd(X ; Y) = Y .", ""),
     ],
 )
 def test_builtins_are_found_by_their_laws(body, builtins):
     items = f"builtins: {builtins}" if builtins else ""
-    assert dumps(module(body)).split() == f"theory M begin {items} end".split()
+    assert words(module(body)) == f"theory M begin {items} end".split()
 
 
 @pytest.mark.parametrize("name", ["diffie-hellman", "bilinear-pairing"])
@@ -51,7 +50,8 @@ def test_groups_are_found_under_other_names(name):
     text = Theory.builtin(name).to_maude()
     for old, new in {"exp": "pow", "inv": "neg", "*": "&", "pmult": "scale"}.items():
         text = text.replace(old, new)
-    assert dumps(Theory.parse(text)).split()[3:] == ["builtins:", name, "end"]
+    assert words(Theory.parse(text))[3:] == ["builtins:", name, "end"]
+    assert "// 'neg' is written inv\n" in dumps(Theory.parse(text))
 
 
 def test_a_builtins_name_alone_does_not_make_it_one():
@@ -71,7 +71,6 @@ def test_a_builtins_name_alone_does_not_make_it_one():
         ("op _;_ : S S -> S [assoc] .", "axiom assoc of _;_"),
         ("op f : S S -> S [comm idem] .", "axioms comm idem of f"),
         ("op e : -> S . op f : S S -> S [assoc comm id: e] .", "identity e of f"),
-        ("ops f g : S S -> S [assoc comm] .", "axioms assoc comm of g"),
         (f"{XOR} op h : S -> S . eq h(X * Y) = h(X) * h(Y) .", "built-in operator _*_"),
         ("op f : S -> S . eq f(X) = X [nonexec] .", "nonexec"),
     ],
@@ -120,3 +119,32 @@ def test_normal_forms_are_kept(names, data):
     model = loads(dumps(theory))
     normal = model.theory.normalize(carried(theory, model, term))
     assert normal == carried(theory, model, theory.normalize(term))
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        "functions: commit/2, open/2 equations: open(commit(m, k), k) = m",
+        "functions: senc/2, sdec/2 [private] equations: sdec(senc(m, k), k) = m",
+        "functions: h/1 [private], k/0 [private], d_1/1 [private, destructor], \u00e9/1, exp/2",
+        "builtins: dest-pairing, dest-signing, locations-report, symmetric-encryption",
+        "functions: xor/2 [AC], zero/0 equations: xor(x, x) = zero, xor(zero, x) = x",
+        "builtins: multiset, xor functions: plus/2 [private, AC], mult/2 [AC]",
+    ],
+)
+def test_a_models_names_and_marks_survive_every_format(items):
+    theory = loads(f"theory T begin {items} end").theory
+    assert words(theory) == f"theory T begin {items} end".split()
+    assert loads(dumps(from_json(convert(theory, "json"), Theory))).theory == theory
+    assert loads(convert(Theory.parse(convert(theory, "maude")), "tamarin")).theory == theory
+
+
+def test_a_sum_that_no_builtin_has_is_declared_ac():
+    theory = module(
+        "ops f g u : S S -> S [assoc comm] . op a : -> S . eq f(X, X, Y) = g(X, a, Y) ."
+    )
+    model = loads(dumps(theory))
+    assert " ".join(words(theory)[3:11]) == "builtins: multiset functions: f/2 [AC], g/2 [AC], a/0"
+    term = theory.term("u(Z, f(Y, a, Y))")
+    normal = model.theory.normalize(carried(theory, model, term))
+    assert normal == carried(theory, model, theory.normalize(term)) != carried(theory, model, term)
