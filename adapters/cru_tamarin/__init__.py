@@ -16,7 +16,7 @@ __all__ = ["Fact", "Model", "Rule", "detect", "dumps", "export", "load", "loads"
 # What `export` writes, or else reports as lost. `convert` reports the rest.
 KEEPS = (
     *("sorts", "subsorts", "assoc", "comm", "idem", "identity", "identity_side"),
-    "nonexec",
+    *("private", "destructor", "nonexec"),
 )
 
 _HOMES = {

@@ -82,7 +82,7 @@ MARKED = Theory.parse("""
 
 def test_a_lost_annotation_is_a_warning_even_without_lossy():
     with pytest.warns(UserWarning, match="tamarin cannot hold") as said:
-        convert(Theory.parse(MARKED.to_maude().replace('"private"', '""')), "tamarin")
+        convert(MARKED, "tamarin")
     assert sorted(str(each.message).removeprefix("tamarin cannot hold the ") for each in said) == [
         "label of `undo(h(X)) = X`",
         "mark ctor on undo",

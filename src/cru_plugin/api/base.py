@@ -108,6 +108,9 @@ class TheoryBase:
 
         `irreducible` terms must stay in normal form, and `distinct` pairs must not become equal.
         An answer's new variables differ from those of the terms in `avoid`.
+
+        An analyzer that marks terms irreducible later needs `strategy="variant"` without `minimal`:
+        only that set is complete modulo the axioms alone.
         """
         check_call("query", _sides, _unknown)
         prepared = prepare(self._core, problem, irreducible, distinct, avoid)
