@@ -116,7 +116,7 @@ class Declarations:
             if not 0 < error.line <= len(lines):
                 raise
             shown = lines[error.line - 1]
-            raise ParseError(error.reason, error.line, error.column, path, shown) from None
+            raise error.replace(source=path, excerpt=shown) from None
 
 
 def _words(statements: Iterable[Statement]) -> set[str]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cru_plugin.axioms.assoc.shapes import is_one_sided, paddings_within
 from cru_plugin.axioms.shapes import collapses, may_fit, may_vanish
+from cru_plugin.axioms.word_shapes import is_one_sided, paddings_within
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol

@@ -1,14 +1,14 @@
-"""Operators: their declarations, their axioms and the sorts of their terms."""
+"""Operators, and the terms that they head. An identity is a term, so each needs the other.
+
+`terms.term` builds terms, and is where the other layers import them from.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, final
+from typing import Final, final
 from zlib import crc32
 
 from cru_plugin.terms.sorts import Sort
-
-if TYPE_CHECKING:
-    from cru_plugin.terms.term import Term
 
 # How the arguments of a term are kept, which decides the algorithm that solves for them.
 VARIABLE: Final = 0
@@ -18,6 +18,7 @@ MULTISET: Final = 3  # assoc comm: flattened and ordered, with repeats
 SEQUENCE: Final = 4  # assoc: flattened
 ITERATED: Final = 5  # one argument; but a high power is folded, see `terms.term.power`
 
+SMALL: Final = 64  # a term up to this size is walked as a tree; a larger one may be a shared graph
 HASH_MASK: Final = (1 << 30) - 1  # compiled code multiplies 30 bits without leaving machine words
 
 
@@ -163,6 +164,105 @@ class Symbol:
                 closed = False
             self._closed[sort.index] = closed
         return closed
+
+
+@final
+class Term:
+    """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
+
+    __slots__ = (
+        "args", "depth", "hash", "key", "mask", "normal_in", "size", "sort",
+        "strongly_irreducible_in", "symbol",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        symbol: Symbol,
+        args: tuple[Term, ...],
+        sort: Sort,
+        key: str,
+        hash: int,
+        mask: int,
+        size: int,
+        depth: int,
+        strongly_irreducible_in: int,
+    ) -> None:
+        self.symbol = symbol
+        self.args = args
+        self.sort = sort  # the least one
+        self.key = key  # "name:sort" for a variable or a literal, otherwise empty
+        self.hash = hash  # the same in every process and every signature
+        self.mask = mask  # a Bloom filter of the variables: zero just when the term is ground
+        self.size = size
+        self.depth = depth
+        # What is known so far, with a bit for each of the signature's sets of equations. Bits are
+        # only ever set, so threads and theories may share a term.
+        self.normal_in = strongly_irreducible_in  # no equation applies
+        self.strongly_irreducible_in = strongly_irreducible_in  # nor to an instance by normal forms
+
+    def __hash__(self) -> int:
+        return self.hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and equal(self, other)
+
+    def __repr__(self) -> str:
+        if self.key:
+            return self.key if self.is_variable else f"'{self.key}"
+        if not self.args:
+            return self.symbol.name
+        return f"{self.symbol.name}({', '.join([repr(arg) for arg in self.args])})"
+
+    @property
+    def is_variable(self) -> bool:
+        return self.symbol is VARIABLE_SYMBOL
+
+    @property
+    def is_literal(self) -> bool:
+        return self.symbol is LITERAL_SYMBOL
+
+    @property
+    def name(self) -> str:
+        """The name of the variable, the literal or the root."""
+        return self.key[: -1 - len(self.sort.name)] if self.key else self.symbol.name
+
+
+def equal(left: Term, right: Term) -> bool:
+    """Equality modulo the axioms, of two terms over one signature."""
+    if left is right:
+        return True
+    if left.hash != right.hash or left.symbol is not right.symbol:
+        return False
+    count = len(left.args)
+    if count != len(right.args):
+        return False
+    if count == 0:
+        return left.key == right.key
+    if left.size > SMALL:
+        return _equal_graphs(left, right)
+    for i in range(count):  # noqa: SIM110 - a generator would cost more than the test
+        if not equal(left.args[i], right.args[i]):
+            return False
+    return True
+
+
+def _equal_graphs(left: Term, right: Term) -> bool:
+    seen: set[tuple[int, int]] = set()
+    todo = [left, right]
+    while todo:
+        a = todo.pop()
+        b = todo.pop()
+        if a.size <= SMALL or a is b:
+            if not equal(a, b):
+                return False
+        elif a.hash != b.hash or a.symbol is not b.symbol or len(a.args) != len(b.args):
+            return False
+        elif (id(a), id(b)) not in seen:
+            seen.add((id(a), id(b)))
+            for i in range(len(a.args)):
+                todo.append(b.args[i])
+                todo.append(a.args[i])
+    return True
 
 
 def _within(lower: tuple[Sort, ...], upper: tuple[Sort, ...]) -> bool:

@@ -1,9 +1,9 @@
-"""Terms, kept in a canonical form so that equality modulo the axioms is structural."""
+"""Building and walking terms, kept in a canonical form that makes equality structural."""
 
 from __future__ import annotations
 
 from operator import attrgetter
-from typing import Final, final
+from typing import Final
 
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.terms.sorts import Sort
@@ -18,10 +18,12 @@ from cru_plugin.terms.symbols import (
     Symbol,
     stable_hash,
 )
+from cru_plugin.terms.symbols import SMALL as SMALL
+from cru_plugin.terms.symbols import Term as Term
+from cru_plugin.terms.symbols import equal as equal
 
 MAX_DEPTH: Final = 5_000  # bounds every recursion, which in compiled code uses the C stack
 MAX_WIDTH: Final = 1_000_000
-SMALL: Final = 64  # a term up to this size is walked as a tree; a larger one may be a shared graph
 _MAX_SIZE: Final = 1 << 50
 MAX_UNFOLDED: Final = 256  # the highest power of an `iter` operator that is kept as a chain
 
@@ -31,67 +33,6 @@ FRESH_MASK: Final = ((1 << 20) - 1) << 40  # the part of a mask that the engine'
 ALL: Final = (1 << 60) - 1
 
 _by_hash: Final = attrgetter("hash")
-
-
-@final
-class Term:
-    """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
-
-    __slots__ = (
-        "args", "depth", "hash", "key", "mask", "normal_in", "size", "sort",
-        "strongly_irreducible_in", "symbol",
-    )  # fmt: skip
-
-    def __init__(
-        self,
-        symbol: Symbol,
-        args: tuple[Term, ...],
-        sort: Sort,
-        key: str,
-        hash: int,
-        mask: int,
-        size: int,
-        depth: int,
-        strongly_irreducible_in: int,
-    ) -> None:
-        self.symbol = symbol
-        self.args = args
-        self.sort = sort  # the least one
-        self.key = key  # "name:sort" for a variable or a literal, otherwise empty
-        self.hash = hash  # the same in every process and every signature
-        self.mask = mask  # a Bloom filter of the variables: zero just when the term is ground
-        self.size = size
-        self.depth = depth
-        # What is known so far, with a bit for each of the signature's sets of equations. Bits are
-        # only ever set, so threads and theories may share a term.
-        self.normal_in = strongly_irreducible_in  # no equation applies
-        self.strongly_irreducible_in = strongly_irreducible_in  # nor to an instance by normal forms
-
-    def __hash__(self) -> int:
-        return self.hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Term) and equal(self, other)
-
-    def __repr__(self) -> str:
-        if self.key:
-            return self.key if self.is_variable else f"'{self.key}"
-        if not self.args:
-            return self.symbol.name
-        return f"{self.symbol.name}({', '.join([repr(arg) for arg in self.args])})"
-
-    @property
-    def is_variable(self) -> bool:
-        return self.symbol is VARIABLE_SYMBOL
-
-    @property
-    def is_literal(self) -> bool:
-        return self.symbol is LITERAL_SYMBOL
-
-    @property
-    def name(self) -> str:
-        """The name of the variable, the literal or the root."""
-        return self.key[: -1 - len(self.sort.name)] if self.key else self.symbol.name
 
 
 Pair = tuple[Term, Term]  # the sides of an equation
@@ -322,44 +263,6 @@ def compare(left: Term, right: Term) -> int:
         if order:
             return order
     return 0
-
-
-def equal(left: Term, right: Term) -> bool:
-    """Equality modulo the axioms, of two terms over one signature."""
-    if left is right:
-        return True
-    if left.hash != right.hash or left.symbol is not right.symbol:
-        return False
-    count = len(left.args)
-    if count != len(right.args):
-        return False
-    if count == 0:
-        return left.key == right.key
-    if left.size > SMALL:
-        return _equal_graphs(left, right)
-    for i in range(count):  # noqa: SIM110 - a generator would cost more than the test
-        if not equal(left.args[i], right.args[i]):
-            return False
-    return True
-
-
-def _equal_graphs(left: Term, right: Term) -> bool:
-    seen: set[tuple[int, int]] = set()
-    todo = [left, right]
-    while todo:
-        a = todo.pop()
-        b = todo.pop()
-        if a.size <= SMALL or a is b:
-            if not equal(a, b):
-                return False
-        elif a.hash != b.hash or a.symbol is not b.symbol or len(a.args) != len(b.args):
-            return False
-        elif (id(a), id(b)) not in seen:
-            seen.add((id(a), id(b)))
-            for i in range(len(a.args)):
-                todo.append(b.args[i])
-                todo.append(a.args[i])
-    return True
 
 
 def sides_of(pairs: list[Pair]) -> list[Term]:

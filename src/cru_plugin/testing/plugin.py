@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 import zlib
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
 import pytest
 
+from cru_plugin.testing.flags import UPDATE_FLAG
+
 if TYPE_CHECKING:
     from cru_plugin.testing.snapshots import Snapshot
-
-UPDATE_FLAG: Final = "--cru-snapshot-update"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

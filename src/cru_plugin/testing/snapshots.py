@@ -10,7 +10,7 @@ from typing import Any, Final, Unpack
 from cru_plugin import CruError, Limits, Query, Result, Term, Theory, Var, Variant
 from cru_plugin.api.query import Options, TermLike, TermPairs, Terms
 from cru_plugin.testing import judging
-from cru_plugin.testing.plugin import UPDATE_FLAG
+from cru_plugin.testing.flags import UPDATE_FLAG
 
 Stored = dict[str, str]  # an answer: each bound variable's value, as text
 _TERM: Final = "variant term"  # where a variant keeps its term; no variable's text has a space

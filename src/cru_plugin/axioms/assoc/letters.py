@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from cru_plugin.axioms.assoc.shapes import extent, is_one_sided
 from cru_plugin.axioms.shapes import clash, may_vanish
+from cru_plugin.axioms.word_shapes import extent, is_one_sided
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import SMALL, Term, equal
 

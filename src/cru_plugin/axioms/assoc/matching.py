@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import final
 
-from cru_plugin.axioms.assoc.shapes import (
+from cru_plugin.axioms.shapes import clash, may_vanish
+from cru_plugin.axioms.word_shapes import (
     ENDLESS,
     extent,
     is_one_sided,
@@ -14,7 +15,6 @@ from cru_plugin.axioms.assoc.shapes import (
     padded,
     segment,
 )
-from cru_plugin.axioms.shapes import clash, may_vanish
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol

@@ -8,9 +8,9 @@ from typing import final
 from cru_plugin.axioms.assoc.letters import Alphabet, Move, Word, number_of
 from cru_plugin.axioms.assoc.matching import combinations
 from cru_plugin.axioms.assoc.search import Graph
-from cru_plugin.axioms.assoc.shapes import edge, is_one_sided, is_padded, letters_of, padded
 from cru_plugin.axioms.assoc.systems import System, has_linear_side, is_quadratic, size
 from cru_plugin.axioms.shapes import collapses, collapsible, is_element, may_vanish
+from cru_plugin.axioms.word_shapes import edge, is_one_sided, is_padded, letters_of, padded
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import MAX_WIDTH, Term, equal, from_arranged, make, too_wide

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 from cru_plugin.axioms.assoc.matching import word_splits
 from cru_plugin.axioms.assoc.problems import WordProblem
-from cru_plugin.axioms.assoc.shapes import is_one_sided, letters_of, segment
 from cru_plugin.axioms.shapes import collapsible, is_element, may_vanish
 from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store
+from cru_plugin.axioms.word_shapes import is_one_sided, letters_of, segment
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import SEQUENCE, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, equal

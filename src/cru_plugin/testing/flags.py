@@ -1,0 +1,5 @@
+"""The flags that the plugin adds to pytest."""
+
+from typing import Final
+
+UPDATE_FLAG: Final = "--cru-snapshot-update"
