@@ -240,3 +240,27 @@ def test_variants_at_one_place_follow_the_equations():
         command = "get variants in MSG : list(cons(tamxor(x1:Msg,p(0)),nil)) .\n"
         found = re.findall(r"--> (#|tamxor\(|.*)", replies_to([command], module)[0])
         assert found == ["#", *(values[n] for n in order)]
+
+
+@pytest.mark.parametrize(
+    ("command", "maudes"),
+    [
+        (
+            "unify in MSG : tammun(x0:Msg,x1:Msg) =? tammun(x2:Msg,x3:Msg,x4:Msg) .\n",
+            [["135", "246", "12", "34", "56"], ["124", "35", "1", "23", "45"]],
+        ),
+        (
+            "unify in MSG : tammun(x0:Fresh,x1:Msg) =? tammun(x2:Msg,x3:Msg) .\n",
+            [["23", "1", "13", "2"], ["23", "1", "2", "13"]],
+        ),
+        (
+            "get variants in MSG : list(cons(tamxor(x0:Msg,x1:Msg),nil)) .\n",
+            [["12", "13"], ["12", "2"]],
+        ),
+    ],
+)
+def test_new_variables_have_maudes_numbers(command, maudes):
+    answers = re.split(r"(?:Unifier|Variant) \d+", replies_to([command])[0])
+    values = [re.findall(r"--> (.*)", answer) for answer in answers]
+    ours = [["".join(sorted(re.findall(r"#(\d)", value))) for value in each] for each in values]
+    assert [answer for answer in maudes if answer not in ours] == []

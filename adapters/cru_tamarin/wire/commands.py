@@ -8,7 +8,7 @@ from typing import Any
 from cru_plugin import App, Incomplete, Limits, Result, Substitution, Term, Variant
 from cru_tamarin.walking import subterms
 from cru_tamarin.wire.order import Order
-from cru_tamarin.wire.printing import Printer, as_written, renumbered
+from cru_tamarin.wire.printing import Printer, as_written, bindings, unifier, variant
 from cru_tamarin.wire.syntax import Module, Reader, WireError
 
 _SORTS = frozenset(["Msg", "Pub", "Fresh", "Node", "TamNat", "TOP"])
@@ -43,8 +43,7 @@ class Solver:
         if not answers:
             return "No unifier.\n"
         variables = self._variables(reader, [side for pair in sides for side in pair])
-        blocks = [renumbered(*_bindings(printer, variables, answer)) for answer in answers]
-        return _solutions("Unifier", blocks)
+        return _solutions("Unifier", [unifier(printer.values(variables, a)) for a in answers])
 
     def _match(self, body: str, printer: Printer) -> str:
         reader = self._module.axioms
@@ -54,7 +53,7 @@ class Solver:
         if not answers:
             return "No match.\n"
         variables = self._variables(reader, [pattern])
-        return _solutions("Matcher", [_bindings(printer, variables, each)[0] for each in answers])
+        return _solutions("Matcher", [bindings(printer.values(variables, a)) for a in answers])
 
     def _reduce(self, body: str, printer: Printer) -> str:
         reader = self._module.full
@@ -68,8 +67,7 @@ class Solver:
         variables = self._variables(reader, [body])
         blocks = []
         for number, (term, substitution) in enumerate(self._by_equation(subject, variants), 1):
-            lines, values = _bindings(printer, variables, substitution)
-            text = renumbered(f"{printer.draft(term)}\n{lines}", values)
+            text = variant(printer.draft(term), printer.values(variables, substitution))
             blocks.append(f"Variant {number}\nrewrites: 0\n{_sort(term)}: {text}\n")
         return f"\n{''.join(blocks)}No more variants.\nrewrites: 0\n"
 
@@ -85,8 +83,8 @@ class Solver:
         axioms = self._module.axioms.theory
         patterns = [axioms.term(left) for left in lefts if _root(left) == _root(places[0])]
 
-        def first_equation(variant: Variant) -> int:
-            instance = axioms.term(variant.substitution(places[0]))
+        def first_equation(found: Variant) -> int:
+            instance = axioms.term(found.substitution(places[0]))
             fitting = (n for n, left in enumerate(patterns) if axioms.match([(left, instance)]))
             return next(fitting, -1)
 
@@ -114,17 +112,9 @@ def _complete(result: Result[Any]) -> Result[Any]:
     return result
 
 
-def _bindings(
-    printer: Printer, variables: dict[str, Term], answer: Substitution
-) -> tuple[str, list[str]]:
-    """The drafts of the lines and the values. Tamarin wants every variable bound."""
-    values = [printer.draft(answer(variable)) for variable in variables.values()]
-    return "".join(map("{} --> {}\n".format, variables, values)), values
-
-
-def _solutions(noun: str, bindings: list[str]) -> str:
+def _solutions(noun: str, blocks: list[str]) -> str:
     empty = "empty substitution\n"
-    return "".join([f"\n{noun} {n}\n{lines or empty}" for n, lines in enumerate(bindings, 1)])
+    return "".join([f"\n{noun} {n}\n{lines or empty}" for n, lines in enumerate(blocks, 1)])
 
 
 def _sort(term: Term) -> str:

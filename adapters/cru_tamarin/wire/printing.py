@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cru_plugin import App, Literal, Term, Var
+from cru_plugin import App, Literal, Substitution, Term, Var
 
 _MARK = "\u0100"  # stands around a variable until it has its number; no name holds it
 
@@ -15,13 +15,17 @@ class Printer:
         self._texts: dict[Term, str] = {}
 
     def draft(self, term: Term) -> str:
-        """The term's text, for `as_written` or `renumbered` to finish."""
+        """The term's text, for the functions below to finish."""
         try:
             return self._text(term)
         except RecursionError:
             from cru_tamarin.walking import subterms
 
             return [self._text(part) for part in subterms([term])][-1]
+
+    def values(self, variables: dict[str, Term], answer: Substitution) -> dict[str, str]:
+        """A draft for each variable. Tamarin wants all bound, also those left alone."""
+        return {name: self.draft(answer(variable)) for name, variable in variables.items()}
 
     def _text(self, term: Term) -> str:
         text = self._texts.get(term)
@@ -43,16 +47,45 @@ def as_written(draft: str) -> str:
     return draft.replace(_MARK, "")
 
 
-def renumbered(draft: str, values: list[str]) -> str:
-    """With new variables #1, #2, ... Those that are one of the `values` come first.
+def bindings(drafts: dict[str, str]) -> str:
+    return "".join([f"{variable} --> {value}\n" for variable, value in drafts.items()])
 
-    Tamarin sorts a sum by these numbers, and Maude gives the lowest to the variables it kept.
-    """
+
+# Tamarin sorts a sum by the numbers of its new variables and then names them in that order. So a
+# saved proof replays only if the numbers within each sum rise as Maude's do.
+
+
+def unifier(drafts: dict[str, str]) -> str:
+    """Maude numbers the variables that it kept, and then those that it made to split sums."""
+    kept, places = _uses(drafts)
+    made = sorted(places.keys() - kept.keys(), key=lambda name: (places[name], name))
+    return _numbered(bindings(drafts), [*kept, *made])
+
+
+def variant(term: str, drafts: dict[str, str]) -> str:
+    """Maude numbers an equation's variables first, and those that cancel are the most shared."""
+    kept, places = _uses(drafts)
+    made = sorted(places.keys() - kept.keys(), key=lambda v: (-len(places[v]), places[v], v))
+    return _numbered(f"{term}\n{bindings(drafts)}", [*made, *kept])
+
+
+def _uses(drafts: dict[str, str]) -> tuple[dict[str, None], dict[str, list[int]]]:
+    """The variables that stand for one of the command's; and where each occurs, last first."""
+    kept: dict[str, None] = {}
+    places: dict[str, list[int]] = {}
+    place = len(drafts)
+    for variable, value in reversed(drafts.items()):
+        place -= 1
+        names = value.split(_MARK)[1::2]
+        if value[0] == _MARK and names[0].endswith(variable[variable.index(":") :]):
+            kept[names[0]] = None
+        for name in names:
+            places.setdefault(name, []).append(place)
+    return dict.fromkeys(reversed(kept)), places
+
+
+def _numbered(draft: str, variables: list[str]) -> str:
+    names = {old: f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(variables, 1)}
     parts = draft.split(_MARK)
-    used = parts[1::2]
-    kept = [value[1:-1] for value in values if value[0] == _MARK]
-    names = {
-        old: f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(dict.fromkeys(kept + used), 1)
-    }
-    parts[1::2] = map(names.__getitem__, used)
+    parts[1::2] = map(names.__getitem__, parts[1::2])
     return "".join(parts)
