@@ -13,8 +13,18 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import Bound, Clashed, Decomposed
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, Resolver
-from cru_plugin.terms.symbols import FREE, MULTISET, SEQUENCE, VARIABLE_SYMBOL
-from cru_plugin.terms.term import FRESH_MASK, SMALL, Pair, Term, equal, sides_of, variables
+from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, SEQUENCE, VARIABLE_SYMBOL
+from cru_plugin.terms.term import (
+    FRESH_MASK,
+    SMALL,
+    Pair,
+    Term,
+    equal,
+    is_folded,
+    peel,
+    sides_of,
+    variables,
+)
 
 _MANY: Final = 48  # past this many steps or bindings, bookkeeping pays for itself
 
@@ -109,6 +119,11 @@ class Store:
                 for i in range(len(left.args) - 1, -1, -1):
                     todo.append(left.args[i])
                     todo.append(right.args[i])
+                continue
+            elif symbol is right.symbol and symbol.form == ITERATED:
+                if context.trace is not None:
+                    context.trace.add(Decomposed(left, right))
+                todo.extend(peel(left, right))
                 continue
             else:
                 solvable = symbol is right.symbol or collapsible(left) or collapsible(right)
@@ -231,7 +246,7 @@ class Store:
             self.context.tick()
             if symbol.assoc and symbol.closed(sort):
                 todo.extend([(arg, sort) for arg in term.args])
-            elif symbol.assoc or symbol.collapses:
+            elif symbol.assoc or symbol.collapses or is_folded(term):
                 self.goals.append((term, sort))
             else:
                 domains = [d for d in symbol.domains(sort) if self._may_take(term, d)]

@@ -7,13 +7,14 @@ from typing import Final, final
 
 from cru_plugin.axioms.ac.multisets import is_proper, multiset_branches, system_branches
 from cru_plugin.axioms.assoc.words import cycle_branches, word_branches, word_operator
+from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
 from cru_plugin.axioms.subsumption import most_general
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import AxiomChoice, Branch, SortChoice
-from cru_plugin.terms.symbols import FREE, MULTISET, VARIABLE_SYMBOL
+from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Pair, Term, equal, pairs_of, subterms, variables
 
 _SORTINGS_COMPARED: Final = 200
@@ -132,11 +133,11 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
     if left.symbol is VARIABLE_SYMBOL:
         if not store.occurs(left, right):
             return iter([[left, right]])
-        return iter(_break_cycle(left, right) + cycle_branches(left, right, context))
+        return iter(_break_cycle(left, right, context) + cycle_branches(left, right, context))
     if collapsible(right) and not collapsible(left):
         left, right = right, left
     symbol = left.symbol
-    if symbol.form == FREE or (symbol is not right.symbol and not collapsible(left)):
+    if symbol.form in (FREE, ITERATED) or (symbol is not right.symbol and not collapsible(left)):
         return iter([[left, right]])  # bindings have made it an equation that needs no choice
     if symbol.form == MULTISET:
         if waiting and is_proper(symbol, left, right):
@@ -176,7 +177,7 @@ def _binary_branches(left: Term, right: Term) -> list[list[Term]]:
     return branches
 
 
-def _break_cycle(variable: Term, term: Term) -> list[list[Term]]:
+def _break_cycle(variable: Term, term: Term, context: Context) -> list[list[Term]]:
     """A term equals a variable inside it only if it collapses, or if the variable vanishes."""
     ways = collapses(term) if collapsible(term) else []
     direct = [way for way in ways if equal(way[0], variable)]
@@ -184,7 +185,20 @@ def _break_cycle(variable: Term, term: Term) -> list[list[Term]]:
         ways = direct[:1]  # in the other ways everything is the identity
     branches = [[variable, kept, *needed] for kept, needed in ways]
     # X =? g(X & a) holds for X ↦ g(a), where that is the identity of _&_.
-    for part in subterms(compound_identities(term)):
-        if part.sort.leq(variable.sort):
-            branches.append([variable, term, variable, part])
+    for value in _vanishing_values(variable, term, context):
+        branches.append([variable, term, variable, value])
     return branches
+
+
+def _vanishing_values(variable: Term, term: Term, context: Context) -> list[Term]:
+    """The values under which a part of the term that holds the variable is a compound identity."""
+    values: list[Term] = []
+    for identity in compound_identities(term):
+        for part in subterms([term]):
+            match = Match(context)
+            if part.mask & variable.mask and match.add(part, identity):
+                for matcher in match.solutions():
+                    value = matcher.get(variable.key)
+                    if value is not None and value not in values:
+                        values.append(value)
+    return values
