@@ -28,9 +28,13 @@ if TYPE_CHECKING:
     from cru_plugin.check import Finding, Report, check_theory
     from cru_plugin.interchange.conversion import convert
     from cru_plugin.interchange.registry import Format, Model, formats, load_model
+    from cru_plugin.session.reply import Reply
+    from cru_plugin.session.session import Session
 else:
     _HOMES = {
         "convert": "interchange.conversion",
+        "Reply": "session.reply",
+        "Session": "session.session",
         **dict.fromkeys(["Format", "Model", "formats", "load_model"], "interchange.registry"),
         **dict.fromkeys(["Finding", "Report", "check_theory"], "check"),
     }
@@ -62,8 +66,10 @@ __all__ = [
     "OptionError",
     "ParseError",
     "Query",
+    "Reply",
     "Report",
     "Result",
+    "Session",
     "SortError",
     "Stats",
     "Strategy",

@@ -18,7 +18,8 @@ from cru_plugin import (
     from_json,
     to_json,
 )
-from cru_plugin.syntax.reader import Failure, Session
+from cru_plugin.session.verbs import VERBS
+from cru_plugin.syntax.reader import Failure, Reader
 from cru_plugin.syntax.writer import format_command
 from cru_tamarin.wire.dialogue import PROMPT, Dialogue
 
@@ -45,7 +46,7 @@ def refusal():
 def maude(data):
     with refusal():
         text, _, terms = decode_text(data).partition(TERMS)
-        for item in Session().run(text):
+        for item in Reader([verb.form for verb in VERBS]).run(text):
             with refusal():
                 if isinstance(item, Failure):
                     raise item.error

@@ -6,10 +6,11 @@ import random
 import pytest
 
 from cru_plugin.errors import CruError, ParseError, TheoryError
+from cru_plugin.session.verbs import VERBS
 from cru_plugin.syntax import source
 from cru_plugin.syntax.commands import Command
 from cru_plugin.syntax.module import build, merge
-from cru_plugin.syntax.reader import Failure, Session, read_module
+from cru_plugin.syntax.reader import Failure, Reader, read_module
 from cru_plugin.syntax.source import decode_text, read_text
 from cru_plugin.syntax.writer import format_command, format_module
 
@@ -58,7 +59,7 @@ SMALL = "fmod M is sort S . ops a b : -> S . op f : S -> S . vars X Y : S . endf
 def outcomes(text, path=""):
     """The echo of each command, and the first line of each error."""
     found = []
-    for item in Session().run(text, path):
+    for item in Reader([verb.form for verb in VERBS]).run(text, path):
         try:
             if isinstance(item, Failure):
                 raise item.error
@@ -109,7 +110,9 @@ def test_what_is_not_text_is_refused(monkeypatch):
         ("ceq f(X) = a if X = a .", "a conditional equation (`ceq`) is not supported"),
         ("mb a : S .", "a membership (`mb`) is not supported"),
         ("eq f(X) = a [owise] .", "(`owise`) is not supported"),
-        ("pr NAT .", "built-in module NAT is not supported"),
+        ("pr STRING .", "built-in module STRING is not supported"),
+        ("pr INT .", "built-in arithmetic (`INT`) is not supported"),
+        ("pr NAT . op n : Nat -> S . eq n(1 + 2) = a .", "built-in arithmetic (`+`)"),
         ("pr LIST{S} .", "with parameters"),
         ("pr N * (sort A to B) .", "renaming a module"),
         ("pr M .", "cycle: M imports M"),
@@ -117,8 +120,7 @@ def test_what_is_not_text_is_refused(monkeypatch):
         ('sort "T" .', "expected a sort"),
         ("sort T{U:V} .", "cannot name a sort"),
         ("sort T{} .", "cannot name a sort"),
-        ("op p : S -> Bool .", "BOOL is not supported"),
-        ("eq f(X == a) = a .", "BOOL is not supported"),
+        ("eq f(X == a) = a .", "polymorphic operator `_==_` is not supported"),
         ("op g : S -> S [strat (0)] .", "(`strat`) is not supported"),
         ("op g : S -> S [special (id-hook X)] .", "(`special`) is not supported"),
         ("op g : Universal -> S [poly (1)] .", "(`poly`) is not supported"),
@@ -144,7 +146,7 @@ def test_a_declaration_is_refused_by_name_with_its_line(line, message):
 
 
 def test_only_the_wanted_module_must_be_supported():
-    text = SMALL + "fmod N is pr NAT . endfm\nrew 1 ."
+    text = SMALL + "fmod N is pr LTL . endfm\nrew 1 ."
     assert read_module(text, "M").spec.name == "M"
     with pytest.raises(TheoryError, match="no module K, only M, N"):
         read_module(text, "K")
@@ -181,14 +183,14 @@ def test_commands_are_echoed_in_full():
 
 
 def test_a_run_goes_on_after_each_fault():
-    text = "red f(a .\nrew a .\nred in K : a .\nred a.\nfmod N is pr NAT . endfm\nred a .\n"
+    text = "red f(a .\nrew a .\nred in K : a .\nred a.\nfmod N is pr LTL . endfm\nred a .\n"
     assert outcomes(SMALL + text + "select M .\nred b .\nred a") == [
         "2:8: the text ends too soon; expected `)`",
         "3:1: this command (`rew`) is not supported",
         "4:8: there is no module K",
         "reduce in M : a .",
-        "6:14: Maude's built-in module NAT is not supported",
-        "6:14: Maude's built-in module NAT is not supported",
+        "6:14: Maude's built-in module LTL is not supported",
+        "6:14: Maude's built-in module LTL is not supported",
         "reduce in M : b .",
         "10:6: expected ` .` at the end of this `red`",
     ]
@@ -201,7 +203,7 @@ def test_redefining_a_module_changes_those_that_import_it():
 
 def test_a_command_is_yielded_before_the_next_line_is_read():
     lines = iter([SMALL, "red a .\n", "red b .\n"])
-    assert isinstance(next(Session().run(lines)), Command)
+    assert isinstance(next(Reader([verb.form for verb in VERBS]).run(lines)), Command)
     assert list(lines) == ["red b .\n"]
 
 

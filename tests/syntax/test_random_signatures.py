@@ -106,7 +106,9 @@ def test_printed_modules_read_back():
     for seed in range(100):
         spec = random_module(random.Random(seed)).spec
         again = read_module(format_module(spec)).spec
-        assert {op[:-1] for op in again.operators} == {op[:-1] for op in spec.operators}
+        assert {op._replace(place="") for op in again.operators} == {
+            op._replace(place="") for op in spec.operators
+        }
 
 
 def ask_maude(cases):

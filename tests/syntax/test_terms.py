@@ -6,8 +6,9 @@ import pytest
 
 from cru_plugin import Theory
 from cru_plugin.errors import LimitExceeded, ParseError, SortError
+from cru_plugin.session.verbs import VERBS
 from cru_plugin.syntax.order import readable_args
-from cru_plugin.syntax.reader import Session, read_module
+from cru_plugin.syntax.reader import Reader, read_module
 from cru_plugin.syntax.source import read_text
 from cru_plugin.syntax.spec import decode, encode
 from cru_plugin.terms.term import literal, make, variable
@@ -48,7 +49,7 @@ STRANDS = notation("""
         ("(a ; b) ; X", "(a ; b) ; X"),
         ("_xor_(b, a, X)", "X xor a xor b"),
         ("f(f(a, b), f(b, a))", "f(a, b, b, a)"),
-        ("s_^3(a)", "s s s a"),
+        ("s_^3(a)", "s_^3(a)"),
         ("a :: X :: nil", "a :: X :: nil"),
         ("(nil) .List", "(nil).List"),
         ("h((nil).Msg)", "h(nil)"),
@@ -81,7 +82,7 @@ def test_a_term_prints_in_its_plainest_form(text, printed):
         ("F(a)", ParseError, "F is not a declared operator"),
         ("X*Y", ParseError, "if `*` is meant as an operator, put spaces around it"),
         ("a - a - a", ParseError, "`(a - a) - a`"),
-        ("s_^99999999999(a)", ParseError, "more than 5,000 deep"),
+        (f"s_^{'9' * 601}(a)", ParseError, "more than 600 digits"),
         ("a ***( open", ParseError, "1:3: a comment that starts with `(`"),
         ("X:Mgs", SortError, "the sort Mgs is not declared; did you mean `Msg`?"),
         ("X", SortError, "the kind of X is unclear"),
@@ -190,7 +191,11 @@ def test_a_term_moves_only_to_a_signature_that_declares_it_alike():
 
 def test_the_queries_of_maude_npa_survive_printing(shared):
     files = sorted((shared / "cases" / "maude-npa").glob("*.maude"))
-    commands = [command for path in files for command in Session().run(read_text(path))]
+    commands = [
+        command
+        for path in files
+        for command in Reader([verb.form for verb in VERBS]).run(read_text(path))
+    ]
     assert len(commands) == 1200
     for number, command in enumerate(commands):
         reader = command.module.notation

@@ -14,7 +14,7 @@ from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term as Inner
-from cru_plugin.terms.term import equal, literal, make, variable, variables
+from cru_plugin.terms.term import equal, literal, make, unfolded_args, variable, variables
 
 _new = object.__new__
 LONG = 10_000  # a repr leaves out a term with more symbols than this
@@ -116,7 +116,7 @@ class App(Term):
         args = self._args
         if args is None:
             core = self._core
-            args = self._args = tuple([wrap(core, arg) for arg in self._inner.args])
+            args = self._args = tuple([wrap(core, arg) for arg in unfolded_args(self._inner)])
         return args
 
 

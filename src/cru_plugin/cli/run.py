@@ -7,12 +7,13 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from io import StringIO
 from itertools import chain
+from typing import TYPE_CHECKING
 
-from cru_plugin import ParseError, decode_text, read_text
-from cru_plugin.cli import options
-from cru_plugin.cli.interpreter import Interpreter
-from cru_plugin.runtime.depth import with_room
-from cru_plugin.syntax.reader import Session
+from cru_plugin import CruError, ParseError, Reply, Session, decode_text, read_text, to_json
+from cru_plugin.cli import console, options
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,13 +30,46 @@ def _jobs(text: str) -> int:
 
 def run(args: Namespace) -> int:
     text: str | Iterable[str] = _standard_input() if args.file == "-" else read_text(args.file)
-    items = Session().run(text, "<stdin>" if args.file == "-" else args.file)
     if args.jobs == 1:
-        return with_room(Interpreter(args, None).run, items)
+        return _run(args, text, None)
     from cru_plugin.cli.workers import pool
 
     with pool(args.jobs) as executor:
-        return with_room(Interpreter(args, executor).run, items)
+        return _run(args, text, executor)
+
+
+def _run(args: Namespace, text: str | Iterable[str], executor: Executor | None) -> int:
+    limits = options.limits(args)
+    session = Session(
+        strategy=args.strategy, minimal=args.minimal, limits=limits, executor=executor
+    )
+    replies = session.run(text, "<stdin>" if args.file == "-" else args.file)
+    warned: set[str] = set()
+    statuses = {console.DONE, *(_show(reply, args.json, warned) for reply in replies)}
+    return console.BAD_INPUT if console.BAD_INPUT in statuses else max(statuses)
+
+
+def _show(reply: Reply, as_json: bool, warned: set[str]) -> int:
+    """Print the reply, and each warning once. Returns an exit status."""
+    try:
+        if reply.heading and not as_json:
+            print(reply.heading, end="", flush=True)
+        with console.progress(f"{reply.place}: {reply.verb}"):
+            answer = reply.answer()
+        for warning in reply.warnings:
+            if warning not in warned:
+                warned.add(warning)
+                console.say(f"warning: {warning}")
+        for line in [to_json(answer)] if as_json else reply.lines():
+            print(line)
+    except CruError as error:
+        if as_json and reply.heading:
+            import json
+
+            print(json.dumps({"type": "error", "message": str(error)}))
+        return console.report(error, reply.place)
+    sys.stdout.flush()
+    return console.DONE
 
 
 def _standard_input() -> Iterator[str]:

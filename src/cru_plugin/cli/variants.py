@@ -7,6 +7,7 @@ from typing import Any
 from cru_plugin import LimitExceeded, OptionError, Result, to_json
 from cru_plugin.api.core import hint
 from cru_plugin.cli import answers, console, options
+from cru_plugin.session.printing import INCOMPLETE, ending
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -48,10 +49,11 @@ def _list(args: Namespace, model: Any) -> int:
         if args.json:
             print(f"[{', '.join(map(to_json, found))}]")
         else:
-            answers.Printer(model).answers("Variant", found)
-            print(answers.ending("Variant", len(found), complete))
+            for line in answers.printer_for(model).answers("Variant", found):
+                print(line)
+            print(ending("Variant", len(found), complete))
         if not complete:
-            console.say(f"warning: {answers.INCOMPLETE}")
+            console.say(f"warning: {INCOMPLETE}")
     return console.DONE
 
 

@@ -13,7 +13,7 @@ from cru_plugin.interchange import losses, spelling
 from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
 from cru_plugin.runtime.depth import deep
 from cru_plugin.storage.json import to_json
-from cru_plugin.syntax.library import MAUDE_MODULES
+from cru_plugin.syntax.prelude import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
 from cru_plugin.theory import Theory, from_spec
 

@@ -59,8 +59,10 @@ class Narrowing:
         constraints: list[Term],
         context: Context,
         bounds: NarrowingBounds,
+        simplifier: Rewriter | None = None,
     ) -> None:
         self.rewriter = rewriter
+        self.simplifier = simplifier or rewriter  # may have more equations, which only rewrite
         self.context = context
         self.bounds = bounds
         self.layers = 0
@@ -70,7 +72,7 @@ class Narrowing:
         self._kept = Antichain(context)
         self._work = context.work
         if not rewriter.any_reducible(constraints, context):
-            self._offer(Variant(rewriter.normalize_all(terms, context), images, constraints))
+            self._offer(Variant(self.simplifier.normalize_all(terms, context), images, constraints))
             self.frontier = list(self.nodes)
 
     def most_general(self) -> list[Variant]:
@@ -121,7 +123,7 @@ class Narrowing:
             constraints = resolver.resolve_all(node.constraints)
             if rewriter.any_reducible(constraints, context):
                 continue
-            terms = rewriter.normalize_all(resolver.resolve_all(node.terms), context)
+            terms = self.simplifier.normalize_all(resolver.resolve_all(node.terms), context)
             children.append(Variant(terms, images, constraints, node))
 
     def _offer(self, node: Variant) -> None:

@@ -1,8 +1,8 @@
-"""Maude's commands for reducing, matching, unifying and finding variants."""
+"""The shape of Maude's commands: `{options} verb {options} [bounds] in MODULE : body .`"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
 from cru_plugin.syntax.declarations import unsupported
@@ -12,75 +12,111 @@ from cru_plugin.syntax.notation import Notation, ParsedProblem
 from cru_plugin.syntax.statements import COMMANDS, LINE_COMMANDS, MODULE_ENDS, Cursor, Statement
 
 _ABBREVIATIONS: Final = {"red": "reduce", "irred": "irredundant"}
-_FORMS: Final = {
-    ("reduce",): "reduce",
-    ("match",): "match",
-    ("unify",): "unify",
-    ("irredundant", "unify"): "unify",
-    ("get", "variants"): "get variants",
-    ("get", "irredundant", "variants"): "get variants",
-    ("variant", "unify"): "variant unify",
-    ("filtered", "variant", "unify"): "variant unify",
-    ("variant", "match"): "variant match",
-}
-ARROWS: Final[dict[str, tuple[str, ...]]] = {
-    "reduce": (),
-    "get variants": (),
-    "unify": ("=?",),
-    "variant unify": ("=?",),
-    "match": ("<=?",),
-    "variant match": ("<=?",),
-}
+
+
+class Form(NamedTuple):
+    """How one command is written."""
+
+    spellings: tuple[str, ...]  # the first is its name
+    arrows: tuple[str, ...] = ()  # what may stand between two terms; none if it takes one term
+    bounds: int = 1  # how many numbers may stand in its brackets
+    constrained: bool = False  # whether it takes `such that … irreducible`
+    options: tuple[str, ...] = ()  # the words that may stand in its braces
 
 
 class Command(NamedTuple):
-    verb: str  # a key of ARROWS
-    irredundant: bool
-    filtered: bool
-    bound: int | None
+    form: Form
+    words: tuple[str, ...]  # one of the form's spellings
+    options: tuple[str, ...]
+    bounds: tuple[int | None, ...]  # as many as are written; `[, 3]` leaves one out
     module: Module
     place: str
     body: list[Token]
 
+    @property
+    def verb(self) -> str:
+        return self.form.spellings[0]
+
+    @property
+    def bound(self) -> int | None:
+        """How many answers are wanted."""
+        return self.bounds[0] if self.bounds else None
+
     def parse(self, notation: Notation) -> ParsedProblem:
         """The body over `notation`. Where it is one term, that is `extra[0][0]`."""
-        problem = notation.problem(self.body, ARROWS[self.verb], implicit=False)
-        if problem.irreducible and "variant" not in self.verb:
+        problem = notation.problem(self.body, self.form.arrows, implicit=False)
+        if problem.irreducible and not self.form.constrained:
             raise self.body[-1].error(f"`{self.verb}` takes no `such that … irreducible`")
         return problem
 
 
-def read_command(statement: Statement, find: Callable[[Token, bool], Module]) -> Command:
-    """`find` gives the module that a token names, or with False the current one."""
+def read_command(
+    statement: Statement,
+    forms: Mapping[tuple[str, ...], Form],
+    find: Callable[[Token, bool, list[Token]], Module],
+) -> Command:
+    """`find` gives the module for a body: the one a token names, or with False the current one."""
     keyword = statement.keyword
     cursor = Cursor(keyword, [keyword, *statement.rest])
-    words = _read_verb(cursor)
+    options = _read_options(cursor)
+    words = _read_verb(cursor, forms)
+    form = forms[words]
     statement.check_closed()
-    bound = None
-    opening, number, closing, following = (cursor.peek(i).text for i in range(4))
-    bracketed = (opening, closing) == ("[", "]") and number.isdigit()
-    if bracketed and words != ("reduce",) and following not in ("", "=?", "<=?"):
-        cursor.expect("[")
-        bound = cursor.number("a bound")
-        cursor.expect("]")
-    if cursor.peek().text == "in" and cursor.peek(2).text == ":":
+    if cursor.peek(1).text in form.options:
+        options += _read_options(cursor)
+    for option in options:
+        if option.text not in form.options:
+            raise option.error(f"`{form.spellings[0]}` takes no option `{option.text}`")
+    bounds = _read_bounds(cursor, form)
+    named = cursor.peek().text == "in" and cursor.peek(2).text == ":"
+    name = keyword
+    if named:
         cursor.expect("in")
-        module = find(cursor.take("a module's name"), True)
+        name = cursor.take("a module's name")
         cursor.expect(":")
-    else:
-        module = find(keyword, False)
-        if cursor.peek().text == "in" and "in" not in module.notation.vocabulary.tokens:
-            raise cursor.peek().error("expected `in MODULE :`, with a space before the colon")
-    if not cursor:
-        raise cursor.peek().error("expected a term")
-    flags = ("irredundant" in words, "filtered" in words)
-    return Command(_FORMS[words], *flags, bound, module, keyword.place, cursor.rest())
+    first, body = cursor.peek(), cursor.rest()
+    module = find(name, named, body)
+    if not named and first.text == "in" and "in" not in module.notation.vocabulary.tokens:
+        raise first.error("expected `in MODULE :`, with a space before the colon")
+    if not body:
+        raise first.error("expected a term")
+    chosen = tuple(option.text for option in options)
+    return Command(form, words, chosen, bounds, module, keyword.place, body)
 
 
-def _read_verb(cursor: Cursor) -> tuple[str, ...]:
+def _read_options(cursor: Cursor) -> list[Token]:
+    if not cursor.accept("{"):
+        return []
+    options = [token for token in cursor.until(("}",)) if token.text != ","]
+    cursor.expect("}")
+    return options
+
+
+def _read_bounds(cursor: Cursor, form: Form) -> tuple[int | None, ...]:
+    """None are read where the brackets can only be a term's."""
+    end = 1
+    while cursor.peek(end).text.isdigit() or cursor.peek(end).text == ",":
+        end += 1
+    inside = "".join(cursor.peek(i).text for i in range(1, end)).split(",")
+    bracketed = cursor.peek().text == "[" and cursor.peek(end).text == "]" and inside[-1]
+    if (
+        not bracketed
+        or len(inside) > form.bounds
+        or cursor.peek(end + 1).text in ("", *form.arrows)
+    ):
+        return ()
+    bounds: list[int | None] = []
+    for digits in inside:
+        cursor.expect("," if bounds else "[")
+        bounds.append(cursor.number("a bound") if digits else None)
+    cursor.expect("]")
+    return tuple(bounds)
+
+
+def _read_verb(cursor: Cursor, forms: Mapping[tuple[str, ...], Form]) -> tuple[str, ...]:
     words: tuple[str, ...] = ()
-    while words not in _FORMS:
-        options = {form[len(words)] for form in _FORMS if form[: len(words)] == words}
+    while words not in forms:
+        options = {form[len(words)] for form in forms if form[: len(words)] == words}
         token = cursor.peek()
         word = _ABBREVIATIONS.get(token.text, token.text)
         if word in options:

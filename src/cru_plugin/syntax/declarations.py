@@ -33,11 +33,12 @@ _REFUSED: Final = {
 }
 OPERATOR_ATTRIBUTES: Final = frozenset([
     *_FLAGS, *_IGNORED, *_REFUSED, "id:", "identity:", "left", "right", "prec", "precedence",
-    "gather", "ditto", "metadata",
+    "gather", "ditto", "metadata", "rpo",
 ])  # fmt: skip
-_EQUATION_ATTRIBUTES: Final = frozenset(
-    ["variant", "nonexec", "label", "metadata", "owise", "otherwise", "print", "narrowing", "dnt"]
-)
+_EQUATION_ATTRIBUTES: Final = frozenset([
+    "variant", "nonexec", "label", "metadata", "owise", "otherwise", "print", "narrowing", "dnt",
+    "extension",
+])  # fmt: skip
 _ARROWS: Final = ("->", "~>")
 
 
@@ -235,6 +236,8 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
             fields["prec"] = cursor.number("a precedence")
         elif word == "gather":
             fields["gather"] = "".join(letter.text for letter in _parenthesised(cursor))
+        elif word == "rpo":  # a hint for termination tools
+            cursor.number("a rank in the path order")
         elif word == "ditto":
             ditto = token
         elif word == "metadata":

@@ -8,18 +8,22 @@ from cru_plugin.errors import CruError
 from cru_plugin.syntax.chart import Node, Stuck, argument_lists
 from cru_plugin.syntax.grammar import BESIDE, END, Grammar
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
-from cru_plugin.syntax.names import BOOL_WORDS
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.vocabulary import Vocabulary
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term
 
 _SHOWN: Final = 120  # characters of a term or a token in a message
+_POLYMORPHIC: Final = {
+    "==": "_==_",
+    "=/=": "_=/=_",
+    **dict.fromkeys(["if", "then", "else", "fi"], "if_then_else_fi"),
+}
 
 
 def undeclared_sort(name: str, known: list[str]) -> str:
     if name == "Bool":
-        return "the sort Bool is not declared, and Maude's built-in module BOOL is not supported"
+        return "the sort Bool is not declared, and the module does not import BOOL"
     return f"the sort {_short(name)} is not declared{suggestion(name, known)}"
 
 
@@ -35,10 +39,16 @@ def unknown(vocabulary: Vocabulary, token: Token, implicit: bool) -> CruError:
         return token.error(f"unexpected `{text}`: no operator is written with it")
     hint = suggestion(text, [*vocabulary.tokens, *vocabulary.variables])
     signs = sorted(t for t in vocabulary.tokens | {"=?"} if not t[0].isalnum() and t in text)
-    if text in BOOL_WORDS and not implicit:
-        hint = ", and Maude's built-in module BOOL is not supported"
-    elif text[0] == '"' or (text.isdigit() and not implicit):
-        hint = ", and Maude's built-in strings and numbers are not supported"
+    if text in _POLYMORPHIC and not implicit:
+        hint = f", and BOOL's polymorphic operator `{_POLYMORPHIC[text]}` is not supported"
+    elif text[0] == '"':
+        hint = ", and Maude's built-in strings are not supported"
+    elif text.isdigit() and not implicit:
+        hint = "; for numerals, import NAT"
+    elif text[0] == "'" and not implicit:
+        hint = "; for quoted identifiers, import QID"
+    elif text.lstrip("-")[:1].isdigit() and not implicit:
+        hint = ", and of Maude's built-in numbers only the natural ones are supported"
     elif signs:
         hint = f"; if `{max(signs, key=len)}` is meant as an operator, put spaces around it"
     elif text[0].isupper() and not implicit and not hint:

@@ -20,7 +20,6 @@ class Fixity(NamedTuple):
     pattern: tuple[str, ...]  # tokens and holes; empty if there is only the prefix form
     prec: int
     gather: tuple[int, ...]  # the loosest precedence of each argument
-    iterated: bool
 
     @property
     def open_left(self) -> bool:
@@ -34,10 +33,9 @@ class Fixity(NamedTuple):
 def fixity(symbol: Symbol, declarations: Sequence[OperatorSpec]) -> Fixity:
     """What the declarations say, and Maude's defaults for the rest."""
     prefix = single_token(symbol.name)
-    iterated = any(op.iterated for op in declarations)
     pattern = pieces(symbol.name)
     if len(pattern) < 2 or pattern.count(HOLE) != symbol.arity:
-        return Fixity(prefix, (), 0, (), iterated)
+        return Fixity(prefix, (), 0, ())
 
     prec = next((op.prec for op in declarations if op.prec is not None), None)
     if prec is None:
@@ -46,7 +44,7 @@ def fixity(symbol: Symbol, declarations: Sequence[OperatorSpec]) -> Fixity:
     letters = next((op.gather for op in declarations if op.gather), None)
     bounds = {"e": max(prec - 1, 0), "E": prec, "&": ANY}
     gather = tuple(bounds[c] for c in letters or _default_gather(symbol, pattern, prec))
-    return Fixity(prefix, pattern, prec, gather, iterated)
+    return Fixity(prefix, pattern, prec, gather)
 
 
 def _default_gather(symbol: Symbol, pattern: tuple[str, ...], prec: int) -> str:

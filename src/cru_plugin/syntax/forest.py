@@ -8,7 +8,7 @@ from typing import Final
 from cru_plugin.syntax.chart import Node, argument_lists
 from cru_plugin.syntax.grammar import Rule
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term, make
+from cru_plugin.terms.term import Term, make, power
 
 _MAX_READINGS: Final = 200  # of one rule over the same tokens
 
@@ -49,9 +49,7 @@ def evaluate(root: Node) -> list[Term]:
 def _apply(rule: Rule, args: list[Term]) -> list[Term]:
     if rule.symbol is None:
         return args if rule.leaf is None else [rule.leaf]
-    for _ in range(rule.times):
-        args = [make(rule.symbol, args)]
-    return args
+    return [make(rule.symbol, args) if rule.times == 1 else power(rule.symbol, args[0], rule.times)]
 
 
 def _readings(node: Node) -> list[tuple[Rule, list[Node]]]:

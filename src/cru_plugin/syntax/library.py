@@ -2,223 +2,207 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Final
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache
+from itertools import takewhile
+from typing import Final, NamedTuple
 
 from cru_plugin.errors import CruError
-from cru_plugin.syntax import declarations
-from cru_plugin.syntax.declarations import OperatorText, unsupported
-from cru_plugin.syntax.lexer import Token, suggestion
-from cru_plugin.syntax.module import Module, build, equation, merge
-from cru_plugin.syntax.parser import Phrase
-from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec, encode
-from cru_plugin.syntax.statements import (
-    DECLARATIONS,
-    IMPORTS,
-    MODULE_ENDS,
-    Cursor,
-    ModuleText,
-    Statement,
-)
-from cru_plugin.terms.signature import Signature
+from cru_plugin.syntax import prelude
+from cru_plugin.syntax.declarations import unsupported
+from cru_plugin.syntax.flattening import check_outline, flatten
+from cru_plugin.syntax.lexer import Line, Token, scan, suggestion
+from cru_plugin.syntax.module import Module, build, merge
+from cru_plugin.syntax.names import pieces
+from cru_plugin.syntax.spec import ModuleSpec
+from cru_plugin.syntax.statements import IMPORTS, Cursor, ModuleText, Splitter, Statement
 
 MAX_IMPORT_DEPTH: Final = 100
 
-# Importing these does no harm until one of their operators is used.
-_TRUTH: Final = ("BOOL", "TRUTH-VALUE", "TRUTH", "BOOL-OPS", "EXT-BOOL")
-MAUDE_MODULES: Final = frozenset([
-    *_TRUTH, "NAT", "INT", "RAT", "FLOAT", "STRING", "QID", "QID-LIST", "QID-SET", "NAT-LIST",
-    "CONVERSION", "RANDOM", "COUNTER", "BOUND", "LIST", "SET", "MAP", "ARRAY", "TRIV",
-    "CONFIGURATION", "LOOP-MODE", "META-TERM", "META-MODULE", "META-LEVEL", "LEXICAL",
-    "BOOLEAN", "INTEGER", "REAL", "REAL-INTEGER",
-])  # fmt: skip
-_REFUSED: Final = {
-    **dict.fromkeys(["ceq", "cq"], "a conditional equation"),
-    **dict.fromkeys(["mb", "cmb"], "a membership"),
-    **dict.fromkeys(["class", "subclass", "subclasses", "msg", "msgs"], "an object declaration"),
-    **dict.fromkeys(["strat", "strats", "sd", "csd"], "a strategy"),
-    **dict.fromkeys(["smod", "sth"], "a strategy module"),
-    **dict.fromkeys(["omod", "oth"], "an object-oriented module"),
-    "view": "a view",
-}
+_NOWHERE: Final = Line(1, "", prelude.SOURCE)
+_NAMING: Final = ("sort", "sorts", "op", "ops", "var", "vars")
+_WITH_TERMS: Final = ("eq",)
+
+
+class Import(NamedTuple):
+    """What a module passes on to one that imports it."""
+
+    specs: list[ModuleSpec]
+    offered: frozenset[str] = frozenset()  # parts of the prelude, there for the mentioning
+    arithmetic: Token | None = None  # what brought in operators that only Maude can compute
 
 
 class Library:
     def __init__(self, predefined: Mapping[str, ModuleSpec]) -> None:
         self._predefined = predefined
-        self._texts: dict[str, ModuleText] = {}
-        self._built: dict[str, Module | CruError] = {}
+        self._texts: dict[str, tuple[ModuleText, list[Token]]] = {}
+        self._built: dict[str, tuple[Module, Import] | CruError] = {}
+        self._widened: dict[str, dict[tuple[str, ...], Module]] = {}
         self._importers: dict[str, list[str]] = {}
         self._open: list[str] = []
+        self.automatic = {"BOOL": Token("BOOL", _NOWHERE, 1)}  # into later modules, not theories
 
     def knows(self, name: str) -> bool:
         """Whether Maude would have such a module, even if we cannot use it."""
-        return name in self._texts or name in self._predefined or name in MAUDE_MODULES
+        return name in self._texts or name in self._predefined or name in prelude.MAUDE_MODULES
 
     def define(self, text: ModuleText) -> Token:
         """Add a module, or replace one and so all that import it. Returns its name."""
         if text.keyword.text == "view":
-            raise unsupported(text.keyword, _REFUSED["view"])
+            raise unsupported(text.keyword, "a view")
         name = Cursor(text.keyword, text.header).take("the module's name")
-        self._texts[name.text] = text
+        automatic = [token for token in self.automatic.values() if token.text != name.text]
+        self._texts[name.text] = text, [] if text.keyword.text in ("fth", "th") else automatic
         stale = [name.text]
         while stale:
             self._built.pop(stale[-1], None)
+            self._widened.pop(stale[-1], None)
             stale += self._importers.pop(stale.pop(), [])
         return name
 
-    def get(self, token: Token) -> Module:
+    def theory(self, token: Token) -> Module:
+        """The module, unless its equations are not all there is to know of it."""
+        module, passed = self._entry(token)
+        if passed.arithmetic is not None:
+            raise unsupported(passed.arithmetic, "Maude's built-in arithmetic")
+        return module
+
+    def get(self, token: Token, mentions: Iterable[Token] = ()) -> Module:
+        """The module, with any part of the prelude that a command in it mentions."""
+        module, passed = self._entry(token)
+        vocabulary = module.notation.vocabulary
+        declared = {*vocabulary.tokens, *vocabulary.variables, *module.spec.sorts}
+        wanted = prelude.mentioned({each.text for each in mentions}, declared)
+        parts = tuple(sorted(passed.offered.intersection(wanted)))
+        if not parts:
+            return module
+        widened = self._widened.setdefault(token.text, {})
+        if parts not in widened:
+            spec = merge(module.spec.name, [*map(prelude_part, parts), module.spec])
+            widened[parts] = build(spec._replace(variables=module.spec.variables))
+        return widened[parts]
+
+    def _entry(self, token: Token) -> tuple[Module, Import]:
         name = token.text
         if name in self._open:
             cycle = " imports ".join([*self._open[self._open.index(name) :], name])
             raise token.error(f"the imports form a cycle: {cycle}")
         if len(self._open) > MAX_IMPORT_DEPTH:
             raise token.error(f"imports are nested more than {MAX_IMPORT_DEPTH} deep")
-        if name not in self._built:
-            if name not in self._texts:
-                return self._outside(token)
+        if name not in self._built and name not in self._texts:
+            passed = self._outside(token)
+            given = self._predefined.get(name)
+            self._built[name] = build(given or merge(name, passed.specs)), passed
+        elif name not in self._built:
             self._open.append(name)
             try:
-                self._built[name] = self._flatten(self._texts[name])
+                self._built[name] = self._flatten(*self._texts[name])
             except CruError as error:
                 self._built[name] = error
             finally:
                 self._open.pop()
-        module = self._built[name]
-        if isinstance(module, CruError):
-            raise module.with_traceback(None)
-        return module
+        entry = self._built[name]
+        if isinstance(entry, CruError):
+            raise entry.with_traceback(None)
+        return entry
 
-    def _outside(self, token: Token) -> Module:
+    def _outside(self, token: Token) -> Import:
         name = token.text
         if name in self._predefined:
-            module = self._built[name] = build(self._predefined[name])
-            return module
-        if name in MAUDE_MODULES:
+            return Import([self._predefined[name]])
+        if name in prelude.IMPORTS:
+            given, offered = prelude.IMPORTS[name]
+            arithmetic = token if name in prelude.ARITHMETIC else None
+            return Import([prelude_part(part) for part in given], frozenset(offered), arithmetic)
+        if name in prelude.MAUDE_MODULES:
             raise token.error(f"Maude's built-in module {name} is not supported")
-        raise token.error(f"there is no module {name}{suggestion(name, self._texts)}")
+        known = [*self._texts, *self._predefined]
+        raise token.error(f"there is no module {name}{suggestion(name, known)}")
 
-    def _flatten(self, text: ModuleText) -> Module:
-        name = _check_outline(text)
+    def _flatten(self, text: ModuleText, automatic: list[Token]) -> tuple[Module, Import]:
+        name = check_outline(text)
+        tokens = [token for each in text.statements(*IMPORTS) for token in _summands(each)]
+        imports = [self._import(name, token) for token in automatic + tokens]
+        specs = [spec for each in imports for spec in each.specs]
+        offered = frozenset([part for each in imports for part in each.offered])
+        wanted = _mentioned(text, specs, offered)
+        module = flatten(name, text, [*map(prelude_part, wanted), *specs])
+        if "NAT-OPS" in offered and "NAT-OPS" not in wanted and _extends_arithmetic(module):
+            wanted["NAT-OPS"] = text.header[0]
+            module = flatten(name, text, [*map(prelude_part, wanted), *specs])
+        causes = [*(each.arithmetic for each in imports), wanted.get("NAT-OPS")]
+        arithmetic = next(filter(None, causes), None)
+        return module, Import([module.spec], offered.difference(wanted), arithmetic)
 
-        def statements(*keywords: str) -> list[Statement]:
-            return [each for each in text.body if each.keyword.text in keywords]
-
-        parts = [spec for each in statements(*IMPORTS) for spec in self._imports(name, each)]
-        own = [
-            sort for each in statements("sort", "sorts") for sort in declarations.read_sorts(each)
-        ]
-        spec = merge(name, [*parts, ModuleSpec(name, tuple(own))])
-        sorts = dict.fromkeys(spec.sorts)
-        subsorts = list(spec.subsorts)
-        for each in statements("subsort", "subsorts"):
-            subsorts += declarations.read_subsorts(each, sorts)
-        variables: dict[str, str] = {}
-        for each in statements("var", "vars"):
-            for token, sort in declarations.read_variables(each, sorts):
-                if variables.setdefault(token.text, sort) != sort:
-                    earlier = variables[token.text]
-                    raise token.error(f"{token.text} is already a variable of sort {earlier}")
-        operators = [
-            op
-            for each in statements("op", "ops")
-            for op in declarations.read_operators(each, sorts)
-        ]
-        spec = spec._replace(
-            subsorts=tuple(dict.fromkeys(subsorts)), variables=tuple(variables.items())
-        )
-        try:
-            order = Signature(spec.sorts, spec.subsorts, ())
-        except CruError as error:
-            raise type(error)(f"{text.keyword.place}: {error}") from None
-        module = build(_with_operators(spec, order, operators))
-
-        added = tuple(
-            declarations.read_equation(each, module.notation) for each in statements("eq")
-        )
-        return module._replace(
-            spec=module.spec._replace(equations=spec.equations + added),
-            equations=module.equations + [equation(module.notation, each) for each in added],
-        )
-
-    def _imports(self, importer: str, statement: Statement) -> list[ModuleSpec]:
-        cursor = Cursor(*statement[:2])
-        specs = []
-        while True:
-            while cursor.accept("("):
-                pass
-            token = cursor.take("a module's name")
-            name = token.text
-            if cursor.peek().text == "{":
-                raise token.error(f"a module with parameters (`{name}{{…}}`) is not supported")
-            self._importers.setdefault(name, []).append(importer)
-            if name not in _TRUTH or name in self._texts or name in self._predefined:
-                specs.append(self.get(token).spec)
-            while cursor.accept(")"):
-                pass
-            if cursor.peek().text == "*":
-                raise unsupported(cursor.peek(), "renaming a module")
-            if not cursor.accept("+"):
-                cursor.finish()
-                return specs
+    def _import(self, importer: str, token: Token) -> Import:
+        self._importers.setdefault(token.text, []).append(importer)
+        return self._entry(token)[1] if token.text in self._texts else self._outside(token)
 
 
-def _check_outline(text: ModuleText) -> str:
-    """Refuse a module that is cut short or holds what is not supported. Returns its name."""
-    keyword = text.keyword
-    if keyword.text in _REFUSED:
-        raise unsupported(keyword, _REFUSED[keyword.text])
-    cursor = Cursor(keyword, text.header)
-    name = cursor.take("the module's name").text
-    if cursor.peek().text == "{":
-        raise cursor.peek().error(f"a module with parameters (`{name}{{…}}`) is not supported")
-    cursor.expect("is")
-    for statement in text.body:
-        token = statement.keyword
-        if token.text in _REFUSED:
-            raise unsupported(token, _REFUSED[token.text])
-        if token.text not in DECLARATIONS:
-            hint = suggestion(token.text, [*DECLARATIONS, MODULE_ENDS[keyword.text]])
-            raise token.error(f"`{token.text}` does not begin a declaration{hint}")
-        if token.text in ("rl", "crl") and keyword.text in ("fmod", "fth"):
-            raise token.error(f"a rule (`{token.text}`) cannot stand in an `{keyword.text}`")
-        statement.check_closed()
-    end = MODULE_ENDS[keyword.text]
-    if text.end is None:
-        raise keyword.error(f"the module {name} has no `{end}`")
-    if text.end.text != end:
-        raise text.end.error(f"expected `{end}`, to close `{keyword.text} {name}`")
-    return name
+@cache
+def prelude_part(name: str) -> ModuleSpec:
+    library = Library({})
+    library.automatic.clear()
+    texts = [(prelude.TEXT, prelude.SOURCE)]
+    if name in prelude.ARITHMETIC:
+        texts.append((prelude.ARITHMETIC_TEXT, prelude.ARITHMETIC_SOURCE))
+    for text, source in texts:
+        for item in Splitter().split(scan(text, source)):
+            assert isinstance(item, ModuleText)
+            library.define(item)
+    return library.get(Token(name, _NOWHERE, 1)).spec
 
 
-def _with_operators(spec: ModuleSpec, order: Signature, texts: list[OperatorText]) -> ModuleSpec:
-    """Add the operators, once each `ditto` is resolved and each identity is parsed."""
+def _summands(statement: Statement) -> Iterator[Token]:
+    """The names of the modules that an import sums."""
+    cursor = Cursor(*statement[:2])
+    while True:
+        while cursor.accept("("):
+            pass
+        token = cursor.take("a module's name")
+        if cursor.peek().text == "{":
+            raise token.error(f"a module with parameters (`{token.text}{{…}}`) is not supported")
+        while cursor.accept(")"):
+            pass
+        if cursor.peek().text == "*":
+            raise unsupported(cursor.peek(), "renaming a module")
+        yield token
+        if not cursor.accept("+"):
+            cursor.finish()
+            return
 
-    def family(op: OperatorSpec) -> tuple[object, ...]:
-        sorts = [order.find_sort(name) for name in (*op.domain, op.result)]
-        return (op.name, *[sort and sort.kind for sort in sorts])
 
-    texts = [OperatorText(op, [], None) for op in spec.operators] + texts
-    models = {family(text.spec): text for text in reversed(texts) if text.ditto is None}
-    for number, (op, _, ditto) in enumerate(texts):
-        if ditto is not None:
-            model = models.get(family(op))
-            if model is None:
-                raise ditto.error(f"`ditto` needs another declaration of {op.name} in these kinds")
-            op = model.spec._replace(
-                domain=op.domain, result=op.result, ctor=op.ctor, place=op.place
-            )
-            texts[number] = model._replace(spec=op)
+def _mentioned(
+    text: ModuleText, imported: list[ModuleSpec], offered: Collection[str]
+) -> dict[str, Token]:
+    """The offered parts that the module uses without declaring them, each with a use."""
+    tokens = {
+        token.text: token
+        for statement in text.statements(*_NAMING, "subsort", "subsorts", *_WITH_TERMS)[::-1]
+        for token in statement.rest
+        # Outside terms, a sign is punctuation, as in `A < B` and `gather (& E)`.
+        if statement.keyword.text in _WITH_TERMS or token.text[0].isalnum()
+    }
+    if not any(part in offered for part in prelude.mentioned(tokens, ())):
+        return {}
+    names = [op.name for spec in imported for op in spec.operators]
+    names += [sort for spec in imported for sort in spec.sorts]
+    for statement in text.statements(*_NAMING):
+        names += takewhile(lambda word: word not in (":", ":->"), (t.text for t in statement.rest))
+    declared = {*names, *(piece for name in names for piece in pieces(name))}
+    found = prelude.mentioned(tokens, declared)
+    return {part: tokens[found[part]] for part in sorted(found) if part in offered}
 
-    operators = [text.spec for text in texts]
-    if any(text.identity for text in texts):
-        plain = tuple(op._replace(identity=None) for op in operators)
-        notation = build(spec._replace(operators=plain, equations=())).notation
-        for number, (op, tokens, _) in enumerate(texts):
-            if tokens:
-                beside = (
-                    op.domain[op.identity_side == "right"] if len(op.domain) == 2 else op.result
-                )
-                [identity] = notation.phrase(Phrase(tokens, kind=notation.signature.sort(beside)))
-                operators[number] = op._replace(identity=encode(identity))
-    return spec._replace(operators=tuple(operators))
+
+def _extends_arithmetic(module: Module) -> bool:
+    """Whether it declares, say, `_+_` on numbers, where Maude would add them up."""
+    signature = module.signature
+    numbers = signature.find_sort("Nat")
+    over_numbers = {
+        (symbol.name, symbol.arity)
+        for symbol in signature.symbols
+        if numbers and set(symbol.domain) == {numbers.kind} and symbol.name != "s_"
+    }
+    return bool(over_numbers) and any(
+        (op.name, len(op.domain)) in over_numbers for op in prelude_part("NAT-OPS").operators
+    )

@@ -36,6 +36,7 @@ def build(spec: ModuleSpec) -> Module:
         _check_syntax(op)
     declarations = dict.fromkeys(op.declaration for op in operators)
     signature = Signature(spec.sorts, spec.subsorts, declarations)
+    _set_iterated(signature, operators, spec.equations)
     try:
         _set_identities(signature, operators)
         variables = {name: variable(name, signature.sort(sort)) for name, sort in spec.variables}
@@ -110,6 +111,21 @@ def _check_syntax(op: OperatorSpec) -> None:
         raise _refusal(op, "iter needs an operator of one argument")
     if op.identity_side not in ("both", "left", "right"):
         raise _refusal(op, "an identity's side must be both, left or right")
+
+
+def _set_iterated(
+    signature: Signature, operators: tuple[OperatorSpec, ...], equations: tuple[EquationSpec, ...]
+) -> None:
+    iterated = {op.declaration for op in operators if op.iterated}
+    if not iterated:
+        return
+    roots = {eq.left.heads[eq.left.nodes[-1][0]].name for eq in equations}
+    # A left side that collapses can match a term with any root.
+    collapsing = [op for op in operators if op.name in roots and (op.idem or op.identity)]
+    exposed = {signature.sort(op.result).kind for op in collapsing}
+    for symbol, family in signature.declarations.items():
+        if not iterated.isdisjoint(family) and symbol.domain == (symbol.kind,):
+            symbol.set_iterated(symbol.name not in roots and symbol.kind not in exposed)
 
 
 def _set_identities(signature: Signature, operators: tuple[OperatorSpec, ...]) -> None:

@@ -16,9 +16,14 @@ BOOL_WORDS: Final = frozenset(
     ["Bool", "true", "false", "and", "or", "not", "implies", "if", "==", "=/="]
 )
 
+# Constants that stand for a family of tokens. A signature that has one reads and prints those.
+NUMERALS: Final = "<Numerals>"
+QIDS: Final = "<Qids>"
+
 SORT_NAME: Final = re.compile(r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?')
 _PIECE: Final = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^\s`_()\[\]{},])+|[_()\[\]{},]')
 _UNSAFE: Final = re.compile(r"""[\s()\[\]{},`"\\\x00-\x1f\x7f-\x9f]|^['*-]|[^\x00-\x7f]""")
+_ONE_TOKEN: Final = re.compile(r'(?!---|\*\*\*)(?:[^\s()\[\]{},`"]|`\S|"(?:[^"\\]|\\.)*")+')
 _ESCAPE: Final = re.compile(r"\\u([0-9a-f]{4})")
 
 
@@ -48,10 +53,15 @@ def is_literal(spelling: str) -> bool:
     return len(spelling) > 1 and spelling[0] == spelling[-1] == "'"
 
 
+def is_verbatim(name: str) -> bool:
+    """Whether the name, as it is, reads back as one token."""
+    return bool(_ONE_TOKEN.fullmatch(name)) and name.isprintable() and not _ESCAPE.search(name)
+
+
 def spell(leaf: Term) -> str:
     """The name of a variable or a literal as one token, without its sort."""
     name = leaf.name
-    if not name.isalnum():
+    if not name.isalnum() and (leaf.is_literal or name[:1] == "'" or not is_verbatim(name)):
         name = _UNSAFE.sub(_escape, name)
     return f"'{name}'" if leaf.is_literal else name
 

@@ -11,11 +11,12 @@ from typing import Final, NamedTuple
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.syntax.fixity import ANY, PREFIX_GATHER, Fixity
 from cru_plugin.syntax.lexer import SPECIALS
-from cru_plugin.syntax.names import HOLE, spell
+from cru_plugin.syntax.names import HOLE, is_verbatim, spell
 from cru_plugin.syntax.order import readable_args
+from cru_plugin.syntax.spec import exponent
 from cru_plugin.syntax.vocabulary import Vocabulary
-from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term
+from cru_plugin.terms.symbols import ITERATED, Symbol
+from cru_plugin.terms.term import Term, as_power
 
 MAX_PRINTED: Final = 10_000_000  # symbols; shared subterms can make a small term's text huge
 
@@ -65,6 +66,8 @@ class Printer:
     def is_treacherous(self) -> bool:
         """Whether precedences and kinds may not be enough to rule out a second reading."""
         roles = Counter([*SPECIALS[:2], ",", *self._vocabulary.variables])
+        if self._vocabulary.numerals and any(map(exponent, self._vocabulary.tokens)):
+            return True
         for name, symbols in self._vocabulary.signature.named.items():
             forms = [self._fixities[symbol] for symbol in symbols]
             if len(symbols) > 1 and any(s.assoc or HOLE in name for s in symbols):
@@ -100,12 +103,18 @@ class Printer:
                 todo += reversed(self._application(item, slot, style))
             elif item.key:
                 out.append(self.leaf(item, item in bare and (slot.kind_known or one_kind)))
+            elif item.symbol.form == ITERATED:
+                todo += reversed(self._power(item, slot, style))
             else:
                 whole = _Rest(item, readable_args(item), 0)
                 todo += reversed(self._application(whole, slot, style))
         return "".join(out)
 
     def leaf(self, term: Term, bare: bool) -> str:
+        if term.sort is self._vocabulary.qid_sort and term.is_literal:
+            name = f"'{term.name}"
+            if is_verbatim(name) and ":" not in name and name not in self._vocabulary.tokens:
+                return name
         name = spell(term)
         declared = self._vocabulary.variables.get(name)
         if declared is not None and declared == term and name not in self._vocabulary.tokens:
@@ -115,15 +124,25 @@ class Printer:
     def _overloads(self, symbol: Symbol) -> _Overloading:
         namesakes = self._vocabulary.signature.named[symbol.name]
         others = [s for s in namesakes if s is not symbol and s.arity == symbol.arity]
-        is_variable = not symbol.arity and symbol.name in self._vocabulary.variables
+        is_numeral = self._vocabulary.numerals is not None and exponent(symbol.name) > 0
+        is_taken = not symbol.arity and (is_numeral or symbol.name in self._vocabulary.variables)
         return _Overloading(
-            is_variable or bool(others),
-            is_variable or any(s.domain == symbol.domain for s in others),
+            is_taken or bool(others),
+            is_taken or any(s.domain == symbol.domain for s in others),
             any(s.kind is symbol.kind for s in others),
         )
 
+    def _power(
+        self, term: Term, slot: _Slot, style: Style
+    ) -> list[str | tuple[Term | _Rest, _Slot]]:
+        base, count = as_power(term.symbol, term)
+        if (term.symbol, base) != self._vocabulary.numerals:
+            return self._application(_Rest(term, (base,), 0), slot, style, count)
+        is_taken = str(count) in self._vocabulary.tokens or str(count) in self._vocabulary.variables
+        return [f"({count}).{term.sort.name}" if is_taken else str(count)]
+
     def _application(
-        self, item: _Rest, slot: _Slot, style: Style
+        self, item: _Rest, slot: _Slot, style: Style, count: int = 1
     ) -> list[str | tuple[Term | _Rest, _Slot]]:
         term, symbol = item.term, item.term.symbol
         form, overloading = self._fixities[symbol], self._overloading[symbol]
@@ -135,6 +154,7 @@ class Printer:
             (slot.kind_known or qualified) and not overloading.same_kind
         )
         mixfix = bool(form.pattern) and style is not Style.PREFIX and not _is_word(symbol)
+        mixfix = mixfix and count == 1
         if mixfix:
             nests_one_way = min(form.gather, default=0) < form.prec <= max(form.gather, default=0)
             flat = form.open_left and form.open_right and nests_one_way
@@ -157,7 +177,7 @@ class Printer:
                 parts += [(arg, slots[i]), after]
         elif args:
             inside = _Slot(known, PREFIX_GATHER)
-            parts.append(form.prefix + "(")
+            parts.append(form.prefix + ("(" if count == 1 else f"^{count}("))
             for arg in args:
                 parts += [(arg, inside), ", "]
             parts[-1] = ")"

@@ -9,9 +9,12 @@ from cru_plugin.syntax.lexer import NESTING, Token
 
 MODULE_ENDS: Final = {
     "fmod": "endfm", "mod": "endm", "fth": "endfth", "th": "endth", "smod": "endsm",
-    "sth": "endsth", "omod": "endom", "oth": "endoth", "view": "endv",
+    "sth": "endsth", "omod": "endom", "oth": "endoth", "obj": "endo", "make": "endm",
+    "view": "endv",
 }  # fmt: skip
-IMPORTS: Final = ("protecting", "pr", "including", "inc", "extending", "ex", "generated-by", "gb")
+IMPORTS: Final = (
+    "protecting", "pr", "including", "inc", "extending", "ex", "using", "us", "generated-by", "gb",
+)  # fmt: skip
 _LISTS: Final = (*IMPORTS, "sort", "sorts", "subsort", "subsorts", "var", "vars")
 DECLARATIONS: Final = frozenset([
     *_LISTS, "op", "ops", "eq", "ceq", "cq", "mb", "cmb", "rl", "crl", "msg", "msgs", "class",
@@ -25,11 +28,14 @@ COMMANDS: Final = frozenset([
     "variant", "filtered", "rewrite", "rew", "frewrite", "frew", "erewrite", "erew", "srewrite",
     "srew", "dsrewrite", "dsrew", "search", "narrow", "vu-narrow", "fvu-narrow", "smt-search",
     "check", "continue", "cont", "loop", "parse", "show", "do", "trace", "break", "print",
-    "debug", "resume", "abort", "step", "where", "creduce", "cred",
+    "debug", "resume", "abort", "step", "where", "creduce", "cred", "sreduce", "sred", "nar",
+    "xg-narrow", "normalize", "norm", "test",
 ])  # fmt: skip
-_ENDS: Final = frozenset(MODULE_ENDS.values())
-_IN_MODULE: Final = DECLARATIONS | _ENDS | set(MODULE_ENDS)
-_AT_TOP: Final = COMMANDS | set(MODULE_ENDS)
+_USUAL_ENDS: Final = ("endfm", "endm", "endfth", "endth", "endv")
+_ENDS: Final = frozenset([*MODULE_ENDS.values(), "jbo"])
+_AFTER_DECLARATION: Final = DECLARATIONS | _ENDS
+_IN_MODULE: Final = _AFTER_DECLARATION | set(MODULE_ENDS)
+_AT_TOP: Final = COMMANDS | {*MODULE_ENDS, *LINE_COMMANDS}
 
 
 class Statement(NamedTuple):
@@ -49,83 +55,107 @@ class ModuleText(NamedTuple):
     body: list[Statement]
     end: Token | None
 
+    def statements(self, *keywords: str) -> list[Statement]:
+        return [each for each in self.body if each.keyword.text in keywords]
+
 
 class Splitter:
-    """Reads no further than it must, so that a command typed at a prompt is answered at once."""
+    """Cuts the texts of one session, such as a file and those that it loads.
 
-    def __init__(self, tokens: Iterator[Token]) -> None:
-        self._tokens = tokens
-        self._ahead: Token | None = None
+    A period may be an operator too. Maude ends a command at one that ends its line, and a
+    declaration at one before another declaration, and never within parentheses. Until some
+    operator is written with a period, nothing else can be meant by one before a keyword either:
+    so commands may share a line, and an open parenthesis spoils just one statement.
+    """
 
-    def __iter__(self) -> Iterator[Statement | ModuleText]:
-        while (keyword := self._take()) is not None:
+    def __init__(self) -> None:
+        self._strict = False
+
+    def split(self, tokens: Iterator[Token]) -> Iterator[Statement | ModuleText]:
+        """Reads no further than it must, so that a command at a prompt is answered at once."""
+        stream = _Stream(tokens)
+        while (keyword := stream.take()) is not None:
             if keyword.text in MODULE_ENDS:
-                yield self._module(keyword)
+                yield self._module(keyword, stream)
             elif keyword.text.removesuffix(".") in LINE_COMMANDS or keyword.text in _ENDS:
                 rest = [keyword]
-                while not rest[-1].ends_line and (token := self._take()) is not None:
+                while not rest[-1].ends_line and (token := stream.take()) is not None:
                     rest.append(token)
                 yield Statement(keyword, rest[1:])
             else:
-                yield self._statement(keyword, in_module=False)
+                yield self._statement(keyword, stream, in_module=False)
 
-    def _peek(self) -> Token | None:
-        if self._ahead is None:
-            self._ahead = next(self._tokens, None)
-        return self._ahead
-
-    def _take(self) -> Token | None:
-        token = self._peek()
-        self._ahead = None
-        return token
-
-    def _module(self, keyword: Token) -> ModuleText:
+    def _module(self, keyword: Token, stream: _Stream) -> ModuleText:
         header: list[Token] = []
-        while (token := self._peek()) is not None and not (header and token.text in _IN_MODULE):
+        while (token := stream.peek()) is not None and not (header and token.text in _IN_MODULE):
             header.append(token)
-            self._take()
+            stream.take()
             if token.text == "is":
                 break
         body: list[Statement] = []
-        while (token := self._peek()) is not None and token.text not in MODULE_ENDS:
-            self._take()
+        while (token := stream.peek()) is not None and token.text not in MODULE_ENDS:
+            stream.take()
             if token.text in _ENDS:
                 return ModuleText(keyword, header, body, token)
-            body.append(self._statement(token, in_module=True))
+            body.append(self._statement(token, stream, in_module=True))
         return ModuleText(keyword, header, body, None)
 
-    def _statement(self, keyword: Token, in_module: bool) -> Statement:
+    def _statement(self, keyword: Token, stream: _Stream, in_module: bool) -> Statement:
         rest: list[Token] = []
         depth = 0
         last = keyword
         if keyword.text == ".":
             return Statement(keyword, rest)
-        while (token := self._peek()) is not None:
-            if last.ends_line and token.text in (_ENDS if in_module else ("fmod", "fth")):
+        naming = keyword.text in ("op", "ops")
+        while (token := stream.peek()) is not None:
+            stops = _USUAL_ENDS if in_module else () if self._strict else ("fmod", "fth")
+            if last.ends_line and token.text in stops:
                 break
-            self._take()
+            stream.take()
             last = token
             depth += NESTING.get(token.text, 0) if token.text in "()" else 0
-            if token.text[-1] == "." and self._is_end(keyword, token, depth, in_module):
+            naming = naming and token.text not in (":", ":->", "->")
+            if naming:
+                self._strict |= any(part.endswith(".") for part in token.text.split("_"))
+            elif token.text[-1] == "." and self._is_end(keyword, token, stream, depth, in_module):
                 if token.text != ".":
                     rest.append(Token(token.text[:-1], token.line, token.column))
                 return Statement(keyword, rest)
             rest.append(token)
         return Statement(keyword, rest, closed=False)
 
-    def _is_end(self, keyword: Token, period: Token, depth: int, in_module: bool) -> bool:
-        """A period may also be an operator, so what follows it decides."""
+    def _is_end(
+        self, keyword: Token, period: Token, stream: _Stream, depth: int, in_module: bool
+    ) -> bool:
         if period.text == "s.t.":
             return False
-        if in_module and keyword.text in _LISTS:
+        if keyword.text in (_LISTS if in_module else ("set", "select")):
             return True
         if not in_module and period.ends_line and depth <= 0:
             return True
-        following = self._peek()
+        following = stream.peek()
         if following is None:
             return True
+        if self._strict:
+            return in_module and depth <= 0 and following.text in _AFTER_DECLARATION
         starts = following.text in (_IN_MODULE if in_module else _AT_TOP)
         return starts and (depth <= 0 or period.ends_line)
+
+
+class _Stream:
+    def __init__(self, tokens: Iterator[Token]) -> None:
+        self._tokens = tokens
+        self._ahead: Token | None = None
+
+    def peek(self) -> Token | None:
+        if self._ahead is None:
+            self._ahead = next(self._tokens, None)
+        return self._ahead
+
+    def take(self) -> Token | None:
+        token = self.peek()
+        self._ahead = None
+        return token
 
 
 class Cursor:

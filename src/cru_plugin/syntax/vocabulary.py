@@ -10,12 +10,12 @@ from typing import Final
 from cru_plugin.syntax.fixity import Fixity, fixity
 from cru_plugin.syntax.grammar import CACHE_SIZE, Grammar, Word
 from cru_plugin.syntax.lexer import NESTING, Token
-from cru_plugin.syntax.names import HOLE, is_literal, unescape
-from cru_plugin.syntax.spec import OperatorSpec
+from cru_plugin.syntax.names import HOLE, NUMERALS, QIDS, is_literal, unescape
+from cru_plugin.syntax.spec import MAX_DIGITS, OperatorSpec, exponent
 from cru_plugin.terms.signature import Signature
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import MAX_DEPTH, Term, literal, variable
+from cru_plugin.terms.symbols import ITERATED, Symbol
+from cru_plugin.terms.term import MAX_DEPTH, Term, literal, make, power, variable
 
 _NAME: Final = re.compile(r"#[\w.-]+|[\w'-]+")
 _LONGEST_SORT: Final = 200  # in tokens
@@ -71,6 +71,23 @@ class Vocabulary:
         return Grammar(self.signature, self.fixities, kindless=True)
 
     @cached_property
+    def numerals(self) -> tuple[Symbol, Term] | None:
+        """The successor and the zero of NAT, where `2` stands for `s s 0`."""
+        named = self.signature.named
+        for marker in named.get(NUMERALS, ()):
+            successors = [s for s in named.get("s_", ()) if s.kind is marker.kind]
+            zeros = [s for s in named.get("0", ()) if s.kind is marker.kind and not s.arity]
+            if successors and zeros and successors[0].form == ITERATED:
+                return successors[0], make(zeros[0], [])
+        return None
+
+    @cached_property
+    def qid_sort(self) -> Sort | None:
+        """The sort of QID, whose literals are written `'name`."""
+        markers = self.signature.named.get(QIDS)
+        return markers[0].ranks[0].result if markers else None
+
+    @cached_property
     def _has_structured_sorts(self) -> bool:
         return any("{" in name for name in self.signature.sorts)
 
@@ -81,7 +98,7 @@ class Vocabulary:
         if text[:1].isupper() or text[:1] == "#":
             # X+Y is one token, but nobody means it as a name.
             return bool(_NAME.fullmatch(text)) and not ("-" in text and "-" in self.tokens)
-        return is_literal(text)
+        return is_literal(text) and self.qid_sort is None
 
     def sorted_leaf(self, text: str) -> Term | None:
         """The variable `X:Sort` or the literal `'c':Sort`."""
@@ -93,7 +110,7 @@ class Vocabulary:
         text = token.text
         word = self._words.get((text, grammar))
         if word is None:
-            leaf = self.variables.get(text) or self.sorted_leaf(text)
+            leaf = self.variables.get(text) or self.sorted_leaf(text) or self._constant(token)
             more = [] if leaf is None else [grammar.leaf(leaf)]
             if "^" in text:
                 more += [grammar.prefix_form(*power) for power in self._powers(token)]
@@ -130,9 +147,29 @@ class Vocabulary:
 
     def _powers(self, token: Token) -> list[tuple[Symbol, int]]:
         name, _, count = token.text.rpartition("^")
-        if not (count.isascii() and count.isdigit()) or count[0] == "0":
-            return []
-        symbols = [s for s, form in self.fixities.items() if form.iterated and form.prefix == name]
-        if symbols and (len(count) > 9 or int(count) >= MAX_DEPTH):
-            raise token.error(f"this power of {name} is nested more than {MAX_DEPTH:,} deep")
-        return [(symbol, int(count)) for symbol in symbols]
+        symbols = [s for s, form in self.fixities.items() if form.prefix == name]
+        counts = [(s, _count(token, s, count)) for s in symbols if s.form == ITERATED]
+        return [(symbol, times) for symbol, times in counts if times]
+
+    def _constant(self, token: Token) -> Term | None:
+        """A numeral or a quoted identifier."""
+        text = token.text
+        if text[:1] == "'" and self.qid_sort is not None and text not in self.tokens:
+            return literal(text[1:], self.qid_sort)
+        if text[:1].isdigit() and self.numerals is not None:
+            count = _count(token, self.numerals[0], text)
+            return power(*self.numerals, count) if count else None
+        return None
+
+
+def _count(token: Token, symbol: Symbol, digits: str) -> int:
+    """How often the digits say to apply the operator; 0 if they are no such number."""
+    if len(digits) > MAX_DIGITS and digits.isdigit():
+        raise token.error(f"this number has more than {MAX_DIGITS} digits")
+    count = exponent(digits)
+    if count >= MAX_DEPTH and not symbol.folds:
+        raise token.error(
+            f"this power of {symbol.name} is nested more than {MAX_DEPTH:,} deep; "
+            "it cannot stay folded, as an equation may rewrite that operator"
+        )
+    return count

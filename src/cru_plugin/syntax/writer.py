@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from cru_plugin.syntax.commands import ARROWS, Command
+from cru_plugin.syntax.commands import Command
 from cru_plugin.syntax.declarations import OPERATOR_ATTRIBUTES
-from cru_plugin.syntax.module import Module, build
-from cru_plugin.syntax.names import BOOL_WORDS, join_name, single_token
+from cru_plugin.syntax.library import prelude_part
+from cru_plugin.syntax.module import Module, build, merge
+from cru_plugin.syntax.names import BOOL_WORDS, NUMERALS, QIDS, join_name, single_token
 from cru_plugin.syntax.notation import Notation, ParsedProblem
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode, joined_metadata
 from cru_plugin.syntax.strings import quote
@@ -16,12 +17,18 @@ from cru_plugin.terms.term import Term
 
 # Where a module's operators use these, a side of an equation could be read past its end.
 _SEPARATORS: Final = frozenset(["=", "=?", "<=?", "/\\", ".", ":", "[", "such"])
+_MARKERS: Final = {"NAT": NUMERALS, "QID": QIDS}
 
 
 def format_module(spec: ModuleSpec) -> str:
     module = build(spec)
     notation = module.notation
-    lines = [f"sort{'s' * (len(spec.sorts) > 1)} {' '.join(spec.sorts)}"] if spec.sorts else []
+    imported = [name for name, marker in _MARKERS.items() if marker in module.signature.named]
+    equations = dict(zip(spec.equations, module.equations, strict=True))
+    if imported:  # Maude has BOOL with either, and only its own know numerals and identifiers
+        spec = _without(spec, merge("", map(prelude_part, ["BOOL-OPS", *imported])))
+    lines = [f"protecting {name}" for name in imported]
+    lines += [f"sort{'s' * (len(spec.sorts) > 1)} {' '.join(spec.sorts)}"] if spec.sorts else []
     lines += [f"subsort {lower} < {upper}" for lower, upper in spec.subsorts]
     lines += dict.fromkeys(_operator(notation, op) for op in spec.operators)
     by_sort: dict[str, list[str]] = {}
@@ -29,11 +36,9 @@ def format_module(spec: ModuleSpec) -> str:
         by_sort.setdefault(sort, []).append(name)
     for sort, names in by_sort.items():
         lines.append(f"var{'s' * (len(names) > 1)} {' '.join(names)} : {sort}")
-    lines += [
-        _equation(notation, *pair) for pair in zip(spec.equations, module.equations, strict=True)
-    ]
+    lines += [_equation(notation, each, equations[each]) for each in spec.equations]
 
-    clashes = BOOL_WORDS & {*spec.sorts, *notation.vocabulary.tokens}
+    clashes = not imported and BOOL_WORDS & {*spec.sorts, *notation.vocabulary.tokens}
     preamble = "set include BOOL off .\n" if clashes else ""
     body = "".join(f"  {line} .\n" for line in lines)
     return f"{preamble}fmod {single_token(spec.name)} is\n{body}endfm\n"
@@ -42,15 +47,11 @@ def format_module(spec: ModuleSpec) -> str:
 def format_command(command: Command, body: ParsedProblem, module: Module) -> str:
     """The command as Maude echoes it."""
     notation = module.notation
-    verb = command.verb
-    if command.irredundant:
-        verb = "irredundant unify" if verb == "unify" else "get irredundant variants"
-    if command.filtered:
-        verb = f"filtered {verb}"
-    if command.bound is not None:
-        verb += f" [{command.bound}]"
+    verb = " ".join(command.words)
+    if command.bounds:
+        verb += f" [{', '.join('' if n is None else str(n) for n in command.bounds)}]"
     if body.pairs:
-        arrow = f" {ARROWS[command.verb][0]} "
+        arrow = f" {command.form.arrows[0]} "
         text = " /\\ ".join(arrow.join(_side(notation, t) for t in pair) for pair in body.pairs)
     else:
         text = notation.format(body.extra[0][0])
@@ -58,6 +59,19 @@ def format_command(command: Command, body: ParsedProblem, module: Module) -> str
         terms = ", ".join(_side(notation, term, ",") for term in body.irreducible)
         text += f" such that {terms} irreducible"
     return f"{verb} in {module.spec.name} : {text} ."
+
+
+def _without(spec: ModuleSpec, given: ModuleSpec) -> ModuleSpec:
+    operators = {op.declaration._replace(place="") for op in given.operators}
+    equations = {each[:2] for each in given.equations}
+    return spec._replace(
+        sorts=tuple(sort for sort in spec.sorts if sort not in given.sorts),
+        subsorts=tuple(pair for pair in spec.subsorts if pair not in given.subsorts),
+        operators=tuple(
+            op for op in spec.operators if op.declaration._replace(place="") not in operators
+        ),
+        equations=tuple(each for each in spec.equations if each[:2] not in equations),
+    )
 
 
 def _side(notation: Notation, term: Term, *separators: str) -> str:
