@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,24 @@ def shared():
     if not (folder / "cases").is_dir():
         pytest.skip("the reference cases are not beside the checkout, in ../shared")
     return folder
+
+
+@pytest.fixture
+def step_clock(monkeypatch):
+    """Makes time limits count work, so that they stop the same searches on any machine and build.
+
+    A search looks at the clock every hundred steps, and each look takes 0.5 ms of this time.
+    """
+    from cru_plugin.runtime import clock
+
+    looks, first_look, poll = count(), {}, clock.poll
+
+    def counting(started, *limits):
+        now = next(looks)
+        poll((first_look.setdefault(started, now) - now) * 0.0005, *limits)
+
+    monkeypatch.setattr(clock, "perf_counter", lambda: 0.0)
+    monkeypatch.setattr(clock, "poll", counting)
 
 
 @pytest.fixture

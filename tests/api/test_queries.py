@@ -96,8 +96,8 @@ def test_variants():
 
 
 def test_the_first_answer_does_not_pay_for_the_rest():
-    assert next(BAGS.unifiers(HUGE, limits=Limits(seconds=30)))
-    assert BAGS.unifiable(HUGE, minimal=True, limits=Limits(seconds=30))
+    assert next(BAGS.unifiers(HUGE, limits=Limits(steps=1_000_000)))
+    assert BAGS.unifiable(HUGE, minimal=True, limits=Limits(steps=1_000_000))
 
 
 @pytest.mark.parametrize("solve", [BAGS.unify, lambda *a, **k: list(BAGS.unifiers(*a, **k))])

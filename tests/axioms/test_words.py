@@ -355,7 +355,7 @@ def test_the_minimal_set_is_complete_and_of_maudes_size_wherever_maude_is_comple
         capture_output=True,
         text=True,
         check=True,
-        timeout=120,
+        timeout=600,
     )
     words = theory(identity)
     compared = 0
@@ -364,4 +364,4 @@ def test_the_minimal_set_is_complete_and_of_maudes_size_wherever_maude_is_comple
             result = words.unify(problem, minimal=True)
             assert (result.complete, len(result)) == (True, count), problem
             compared += 1
-    assert compared > 40
+    assert compared >= 50  # Maude cuts most of the others off

@@ -78,17 +78,19 @@ def test_each_trap_gets_what_it_expects(cru, shared):
 def test_progress_shows_on_a_terminal_only(cru_command, tmp_path):
     wide = " + ".join(f"V{n}:S" for n in range(12))  # it overlaps itself in billions of ways
     path = write(tmp_path, f"op _+_ : S S -> S [assoc comm] . eq f({wide}) = a .")
-    words = [*cru_command, "check", path, "--timeout", "0.8"]
+    words = [*cru_command, "check", path, "--timeout"]
+    assert subprocess.run([*words, "0.8"], capture_output=True).stderr == b""
     ours, theirs = os.openpty()
-    try:
-        with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as piped:
-            subprocess.run(words, stdout=subprocess.DEVNULL, stderr=theirs)
-            os.write(theirs, b".")  # so that reading cannot block
-            assert b"checking confluence..." in os.read(ours, 4096)
-            assert piped.stderr.read() == b""
-    finally:
-        os.close(ours)
-        os.close(theirs)
+    with subprocess.Popen([*words, "120"], stdout=subprocess.DEVNULL, stderr=theirs) as process:
+        os.close(theirs)  # so that reading fails once the command has ended
+        try:
+            shown = b""
+            while b"checking confluence..." not in shown:
+                shown += (more := os.read(ours, 4096))
+                assert more
+        finally:
+            process.kill()
+            os.close(ours)
 
 
 def test_the_manual_is_true(cru):

@@ -16,7 +16,7 @@ from support.model import Model, Tree, size, subtrees, variables
 from support.seeds import randoms
 
 AXIOMS = ["", "comm", "assoc comm", "assoc comm id: b", "comm idem", "left id: b"]
-SECONDS = 0.1  # a verdict that needs longer is "unknown", which no test objects to
+SECONDS = 0.1  # of the step clock; a verdict that needs longer is "unknown"
 
 
 def text(random, depth, leaves):
@@ -150,7 +150,7 @@ JUDGES = {
 
 @pytest.mark.parametrize("axioms", AXIOMS)
 def test_no_verdict_is_contradicted_by_search(axioms):
-    seen = set()
+    seen = Counter()
     for random in randoms(12, axioms):
         theory = system(random, axioms)
         report = check_theory(theory, seconds=SECONDS)
@@ -161,8 +161,12 @@ def test_no_verdict_is_contradicted_by_search(axioms):
                 judge(rewriting, report[name], samples)
             except AssertionError as error:
                 raise AssertionError(f"{name}\n{theory.to_maude()}\n{report}") from error
-            seen.add((name, report[name].verdict))
-    assert ("termination", "holds") in seen
+            seen[name, report[name].verdict] += 1
+    systems = seen.total() / len(JUDGES)
+    # Without convergence, the number of variants is rightly "unknown".
+    for name in ("termination", "confluence", "coherence"):
+        assert seen[name, "holds"] and seen[name, "unknown"] <= 0.4 * systems, seen
+    assert seen["finite-variants", "holds"] and seen["confluence", "fails"], seen
 
 
 def test_sort_decreasing_agrees_with_trying_every_sort():

@@ -91,7 +91,7 @@ def test_a_closed_pipe_is_quiet(cru_command):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_stops_it(cru_command):
     terminal, child_end = os.openpty()
-    words = [*cru_command, "unify", "--theory", "multiset", "--timeout", "20", HUGE]
+    words = [*cru_command, "unify", "--theory", "multiset", "--timeout", "120", HUGE]
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=child_end) as process:
         os.close(child_end)
         assert b"solving" in os.read(terminal, 100)

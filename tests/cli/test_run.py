@@ -83,7 +83,7 @@ def test_a_failed_command_keeps_its_block_and_the_run_goes_on(run):
     assert "input.maude:11:" in done.stderr
 
 
-def test_a_timeout_is_for_each_command(run):
+def test_a_timeout_is_for_each_command(run, step_clock):
     left, right = (" + ".join(f"{side}{n}:S" for n in range(6)) for side in "LR")
     done = run(f"unify {left} =? {right} .\nreduce a .", "--timeout", "0.1")
     assert done.returncode == 3

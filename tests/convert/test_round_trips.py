@@ -19,7 +19,7 @@ from cru_plugin import (
 from cru_plugin.api.composing import builtin_names
 from support.seeds import randoms
 
-LIMITS = Limits(seconds=30)
+LIMITS = Limits(steps=10_000_000)
 
 
 @cache

@@ -39,7 +39,7 @@ class OnceDeferred:
 
 def ask(name, action=lambda: None):
     with pytest.raises(LimitExceeded, match="cancelled"):
-        HARD[name].ask(HARD[name].theory(), Limits(seconds=5, cancel=OnceDeferred(action)))
+        HARD[name].ask(HARD[name].theory(), Limits(seconds=120, cancel=OnceDeferred(action)))
 
 
 @pytest.mark.parametrize("name", ["unify, multiset", "unifiers", "match", "variants", "normalize"])
@@ -58,7 +58,7 @@ def test_they_come_back_after_ctrl_c():
 
 
 def test_they_come_back_after_queries_that_overlap():
-    together = Barrier(3, timeout=30)
+    together = Barrier(3, timeout=120)
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(ask, ["match"] * 3, [together.wait] * 3))
     assert gc.get_threshold() == HOSTS

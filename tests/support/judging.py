@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from cru_plugin import LimitExceeded, Limits
 from support.model import Tree, variables
 
-LIMITS = Limits(seconds=5, variants=400, unifiers=150)
+LIMITS = Limits(steps=1_000_000, variants=400, unifiers=150)
 
 
 class Trials:

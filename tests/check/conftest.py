@@ -1,0 +1,8 @@
+"""The checker gives up on a property after some seconds, which here are counted in steps."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _on_the_step_clock(step_clock):
+    pass
