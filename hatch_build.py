@@ -1,17 +1,21 @@
-"""Compiles the inner layers with mypyc for a wheel, which stays pure where that cannot be done."""
+"""Compiles the inner layers with mypyc for a wheel, which stays pure where that cannot be done.
+
+Run as a script, it compiles the copy of `cru_plugin` in the current folder, in place.
+"""
 
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-LAYERS = [
+COMPILED = [
     "terms",
     "runtime",
     "axioms",
@@ -20,15 +24,8 @@ LAYERS = [
     "solvers",
     "unification",
 ]
-# Only interpreted code lets Ctrl-C through, and users subclass and pickle the errors.
-INTERPRETED = {"__init__.py", "clock.py", "collector.py", "depth.py", "errors.py"}
-SETUP = """
-from mypyc.build import mypycify
-from setuptools import setup
-
-setup(packages=[], ext_modules=mypycify({arguments!r}, group_name="cru_plugin.compiled",
-                                        opt_level="2", debug_level="0"))
-"""
+# Only interpreted code lets Ctrl-C through, and what speaks to the host gains nothing.
+INTERPRETED = {"__init__.py", "clock.py", "collector.py", "depth.py"}
 
 
 class CompileHook(BuildHookInterface):
@@ -49,21 +46,61 @@ class CompileHook(BuildHookInterface):
 
     def compile(self, scratch: Path) -> str:
         """Build a copy, so that the checkout stays clean. Returns the log if that fails."""
-        package = scratch / "cru_plugin"
-        for layer in LAYERS:
-            shutil.copytree(Path(self.root, "src", "cru_plugin", layer), package / layer)
-        (package / "__init__.py").touch()
-        shutil.copy(Path(self.root, "src", "cru_plugin", "errors.py"), package)
-        sources = sorted(
-            path.relative_to(scratch).as_posix()
-            for path in package.rglob("*.py")
-            if path.name not in INTERPRETED
-        )
-        (scratch / "setup.py").write_text(SETUP.format(arguments=sources))
-        command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+        shutil.copytree(Path(self.root, "src", "cru_plugin"), scratch / "cru_plugin")
+        # Or mypyc would check the whole package, and need the libraries that it imports.
+        (scratch / "cru_plugin" / "__init__.py").write_text("")
+        command = [sys.executable, str(Path(self.root, "hatch_build.py"))]
         run = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
         return f"{run.stdout}\n{run.stderr}"[-4000:] if run.returncode else ""
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         if self.scratch:
             shutil.rmtree(self.scratch, ignore_errors=True)
+
+
+def sources() -> list[str]:
+    paths = [Path("cru_plugin", entry) for entry in COMPILED]
+    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
+    return sorted(file.as_posix() for file in files if file.name not in INTERPRETED)
+
+
+def compile_in_place(level: str) -> None:
+    from mypyc.build import mypycify
+    from setuptools import setup
+    from setuptools.command.build_ext import build_ext
+
+    class Parallel(build_ext):
+        """setuptools builds extensions side by side, but the files of each in turn."""
+
+        def build_extensions(self) -> None:
+            compile_files = self.compiler.compile
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+
+                def compile_each(files: list[str], **options: Any) -> list[str]:
+                    largest_first = sorted(files, key=os.path.getsize, reverse=True)
+                    objects = pool.map(lambda f: compile_files([f], **options), largest_first)
+                    return [path for paths in objects for path in paths]
+
+                self.compiler.compile = compile_each
+                self.parallel = os.cpu_count()
+                super().build_extensions()
+
+    extensions = mypycify(
+        sources(),
+        group_name="cru_plugin.compiled",
+        multi_file=True,
+        opt_level=level,
+        debug_level="0",
+    )
+    for extension in extensions:
+        extension.include_dirs.append("build/cru_plugin")  # mypyc misses it for a dotted group
+    setup(
+        script_args=["--quiet", "build_ext", "--inplace"],
+        packages=[],
+        ext_modules=extensions,
+        cmdclass={"build_ext": Parallel},
+    )
+
+
+if __name__ == "__main__":
+    compile_in_place(os.environ.get("CRU_PLUGIN_OPTIMIZATION", "2"))
