@@ -1,10 +1,7 @@
 """Reads and writes the Tamarin prover's .spthy files."""
 
-# `cru-maude` starts here too, so everything that needs lark or attrs is imported on first use.
-import re
-from importlib import import_module
-from typing import TYPE_CHECKING
-
+# `cru-maude` starts here too, five times for each model, so every import waits for its use.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from cru_tamarin.model import Model
     from cru_tamarin.reader import load, loads
@@ -32,6 +29,8 @@ _HOMES = {
 
 def detect(text: str, path: str) -> bool:
     """Whether a file with this text and path is a Tamarin theory."""
+    import re
+
     header = r"(?m)^[ \t]*theory\s+\w+\s*(?:begin\b|configuration\b|//|/\*)"
     return path.lower().endswith((".spthy", ".sapic")) or re.search(header, text) is not None
 
@@ -41,6 +40,8 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib import import_module
+
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__():

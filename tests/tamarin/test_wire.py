@@ -264,3 +264,19 @@ def test_new_variables_have_maudes_numbers(command, maudes):
     values = [re.findall(r"--> (.*)", answer) for answer in answers]
     ours = [["".join(sorted(re.findall(r"#(\d)", value))) for value in each] for each in values]
     assert [answer for answer in maudes if answer not in ours] == []
+
+
+def test_other_commands_and_modules_get_the_general_reader():
+    command = "variant unify in MSG : tamxor(x0:Msg,p(1)) =? tamXCzero .\n"
+    module = re.sub(".*tamPCgone.*\n", "", MODULE)
+    assert "x0:Msg --> p(1)\n" in replies_to([command], module)[0]
+    module = "fmod M is sort S .\nops a b : -> S . op _+_ : S S -> S . eq a + a = b . endfm\n"
+    [reply] = replies_to(["reduce in M : a + a .\n"], module)
+    assert reply.endswith("result S: b\n")
+
+
+def test_tamarins_checks_import_next_to_nothing():
+    code = "import sys, cru_tamarin.wire as w; w.main([]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], input="quit\n", text=True)
+    assert "cru_tamarin.wire.dialogue" in loaded.split()
+    assert not {"cru_plugin", "cru_tamarin.wire.commands"} & set(loaded.split())

@@ -9,17 +9,25 @@ from cru_plugin import App, Incomplete, Limits, Result, Substitution, Term, Vari
 from cru_tamarin.walking import subterms
 from cru_tamarin.wire.order import Order
 from cru_tamarin.wire.printing import Printer, as_written, bindings, unifier, variant
-from cru_tamarin.wire.syntax import Module, Reader, WireError
+from cru_tamarin.wire.syntax import Module, OtherDialect, Reader, WireError
 
 _SORTS = frozenset(["Msg", "Pub", "Fresh", "Node", "TamNat", "TOP"])
 
 
+def solver_for(lines: list[bytes], limits: Limits) -> Solver | None:
+    """The solver for a module, if it is written as Tamarin writes one."""
+    try:
+        return Solver(Module(lines), limits)
+    except OtherDialect:
+        return None
+
+
 class Solver:
-    def __init__(self, module: Module, max_variants: int | None) -> None:
+    def __init__(self, module: Module, limits: Limits) -> None:
         self._module = module
         self._order = Order(module)
         self._spellings = {name: spelling for spelling, name in module.operators.items()}
-        self._limits = Limits(variants=max_variants)
+        self._limits = limits
         self._verbs = {
             "unify in MSG : ": self._unify,
             "reduce ": self._reduce,
@@ -27,13 +35,16 @@ class Solver:
             "get variants in MSG : ": self._variants,
         }
 
-    def reply(self, line: str) -> str:
+    def reply(self, line: str) -> str | None:
+        """None if the line is not one of the four."""
         for opening, answer in self._verbs.items():
             if line.startswith(opening) and line.endswith(" ."):
                 body = line[len(opening) : -2]
+                if body.startswith("in ") or " such that " in body:
+                    break
                 self._order.meet(body)
                 return answer(body, Printer(self._spellings))
-        raise WireError("the commands are unify, match, reduce and get variants")
+        return None
 
     def _unify(self, body: str, printer: Printer) -> str:
         reader = self._module.axioms

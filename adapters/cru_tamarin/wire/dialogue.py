@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Iterable, Iterator
-from itertools import takewhile
-from typing import TYPE_CHECKING
 
+TYPE_CHECKING = False  # Tamarin's check of the installation needs no `typing`
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from cru_plugin import Limits
     from cru_tamarin.wire.commands import Solver
+    from cru_tamarin.wire.general import GeneralSolver
 
 PROMPT = b"Maude> "
 CACHE_BYTES = 4 * 2**20
@@ -39,50 +41,82 @@ class Dialogue:
     def __init__(self, caching: bool = True, max_variants: str | None = None) -> None:
         self._capacity = CACHE_BYTES if caching else 0
         self._max_variants = max_variants
-        self._declarations: list[bytes] | None = None
-        self._solver: Solver | None = None
 
     def replies(self, lines: Iterable[bytes]) -> Iterator[bytes]:
         """The first prompt, then each command's reply and prompt as soon as it is known."""
         yield PROMPT
-        cache = Cache(self._capacity)
+        module, cache = _Module([], self._max_variants), Cache(self._capacity)
+        settings: list[bytes] = []
         lines = iter(lines)
         for line in lines:
             reply = cache.get(line)
             if reply is None:
-                verb = b"".join(line.split(None, 1)[:1])
-                if verb in (b"quit", b"q"):
-                    break
+                words = line.split(None, 2)[:2]
                 reply = PROMPT
-                if verb == b"fmod":
+                if words[:1] in ([b"quit"], [b"q"]):
+                    break
+                if words[:1] == [b"fmod"]:
                     # Tamarin ignores this reply, so a fault must wait for the next command's.
-                    self._declarations = list(takewhile(lambda d: d.strip() != b"endfm", lines))
-                    self._solver, cache = None, Cache(self._capacity)
-                elif verb not in (b"", b"set"):
-                    reply = self._answer(line.strip().decode("latin-1")) + PROMPT
-                    cache.put(line, reply)
+                    text = [*settings, *_through_endfm(line, lines)]
+                    module, cache = _Module(text, self._max_variants), Cache(self._capacity)
+                elif words[:1] == [b"set"]:
+                    settings += [line] * (words != [b"set", b"show"])
+                elif words:
+                    reply = module.answer(line) + PROMPT
+                    if not module.has_state:
+                        cache.put(line, reply)
             yield reply
         yield b"Bye.\n"
 
-    def _answer(self, command: str) -> bytes:
+
+def _through_endfm(line: bytes, lines: Iterator[bytes]) -> list[bytes]:
+    text = [line]
+    while text[-1].split()[-1:] != [b"endfm"] and (line := next(lines, b"")):
+        text.append(line)
+    return text
+
+
+class _Module:
+    """The text of a module. Nothing is imported or built until a command needs it."""
+
+    def __init__(self, lines: list[bytes], max_variants: str | None) -> None:
+        self._lines = lines
+        self._max_variants = max_variants
+        self._solver: Solver | None = None
+        self._general: GeneralSolver | None = None
+
+    @property
+    def has_state(self) -> bool:
+        """Whether a command may have changed what later ones mean, as `select` does."""
+        return self._general is not None
+
+    def answer(self, line: bytes) -> bytes:
         """Nobody reads stderr. An error goes in the reply, which stops Tamarin and is shown."""
         try:
-            if self._solver is None:
-                self._solver = self._start()
-            return self._solver.reply(command).encode("latin-1")
+            return self._reply(line.strip().decode("latin-1")).encode("latin-1", "replace")
         except Exception as error:  # without a prompt, Tamarin would wait for ever
             return _complaint(error).replace(PROMPT, b"Maude ")
 
-    def _start(self) -> Solver:
-        from cru_tamarin.wire.commands import Solver
-        from cru_tamarin.wire.syntax import Module, WireError
+    def _reply(self, command: str) -> str:
+        if self._solver is None and self._general is None:
+            from cru_tamarin.wire.commands import solver_for
 
-        if self._declarations is None:
-            raise WireError("no module has been sent")
+            self._solver = solver_for(self._lines, self._limits())
+        if self._solver is not None and (reply := self._solver.reply(command)) is not None:
+            return reply
+        if self._general is None:
+            from cru_tamarin.wire.general import GeneralSolver
+
+            self._general = GeneralSolver(b"".join(self._lines).decode("latin-1"), self._limits())
+        return self._general.reply(command)
+
+    def _limits(self) -> Limits:
+        from cru_plugin import Limits, OptionError
+
         bound = self._max_variants
         if bound and not bound.isdecimal():
-            raise WireError(f"CRU_MAUDE_VARIANTS must be a whole number, not {bound!r}")
-        return Solver(Module(self._declarations), int(bound) if bound else None)
+            raise OptionError(f"CRU_MAUDE_VARIANTS must be a whole number, not {bound!r}")
+        return Limits(variants=int(bound) if bound else None)
 
 
 def _complaint(error: Exception) -> bytes:

@@ -7,24 +7,27 @@ sends one byte for each character of a name, so the text is Latin-1 and only ASC
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from functools import cached_property
 
-from cru_plugin import CruError, Term, Theory, TheoryBuilder
+from cru_plugin import CruError, Term, Theory, TheoryBuilder, Var
 
 TOKEN = re.compile(r"[a-z]\([0-9]+\)|[^ (),]+\(?|[()]")
-_VARIABLE = re.compile(r"(?<![^ (,])[^ (),:]+:[A-Za-z]+(?![^ ),])")
+_VARIABLE = re.compile(r"(?<![^ (,])[^ (),:]+:[^ (),:]+(?![^ ),])")
 _MAX_LEAVES = 10_000
 
 
 class WireError(CruError):
-    """A line that Tamarin would not send."""
+    """A malformed command."""
+
+
+class OtherDialect(Exception):
+    """A module that Tamarin would not send."""
 
 
 class Module:
-    """The declarations between `fmod` and `endfm`, one a line."""
+    """A module with one declaration a line."""
 
-    def __init__(self, lines: Iterable[bytes]) -> None:
+    def __init__(self, lines: list[bytes]) -> None:
         self.declared: list[tuple[str, int]] = []  # operators and their arities, in order
         self.operators: dict[str, str] = {}  # their names in the theory
         self.commutative: set[str] = set()
@@ -32,7 +35,9 @@ class Module:
         self.name_sorts: dict[str, str] = {}  # p(3) is a name of the sort Pub
         self.equations: list[tuple[str, str]] = []
         self._builder = TheoryBuilder("MSG")
-        for line in lines:
+        if not lines or lines[0].split() != [b"fmod", b"MSG", b"is"]:
+            raise OtherDialect
+        for line in lines[1:]:
             if words := [word.decode("latin-1") for word in line.split()]:
                 self._declare(words)
         # For its derivation checks, Tamarin renames private operators but not their equations.
@@ -42,22 +47,22 @@ class Module:
 
     def _declare(self, words: list[str]) -> None:
         match words:
-            case ["protecting", "NAT", "."]:
+            case ["protecting", "NAT", "."] | ["endfm"]:
                 pass
             case ["sort" | "sorts", *names, "."]:
                 self._builder.sort(*names)
             case ["subsort", lower, "<", upper, "."]:
                 self._builder.subsort(lower, upper)
-            case ["op", name, ":", *rest, "."] if "->" in rest[:-1]:
+            case ["op", name, ":", *rest, "."] if "->" in rest[:-1] and "_" not in name:
                 arrow = rest.index("->")
                 axioms = {word.strip("[]") for word in rest[arrow + 2 :]} - {"ctor"}
                 if axioms not in (set(), {"comm"}, {"comm", "assoc"}):
-                    raise WireError(f"the attributes of {name} are not supported")
+                    raise OtherDialect
                 self._operator(name, rest[:arrow], rest[arrow + 1], axioms)
             case ["eq", left, "=", right, "[variant]", "."]:
                 self.equations.append((left, right))
             case _:
-                raise WireError(f"the declaration `{' '.join(words)[:200]}` is not supported")
+                raise OtherDialect
 
     def _operator(self, name: str, domain: list[str], result: str, axioms: set[str]) -> None:
         self.declared.append((name, len(domain)))
@@ -111,8 +116,8 @@ class Reader:
             elif token[-1] == "(":
                 calls.append((token[:-1], args))
                 args = []
-            elif frozen and ":" in token and token not in operators:
-                args.append(self.theory.literal(token, token.partition(":")[2]))
+            elif frozen and isinstance(leaf := self.leaf(token), Var):
+                args.append(self.theory.literal(token, leaf.sort))
             else:
                 args.append(leaves.get(token) or self.leaf(token))
         if calls or len(args) != 1:
@@ -124,7 +129,7 @@ class Reader:
         leaf = self._leaves.get(token)
         if leaf is not None:
             return leaf
-        if ":" in token and token not in self._operators:
+        if token not in self._operators and _VARIABLE.fullmatch(token):
             name, _, sort = token.partition(":")
             leaf = self.theory.var(name, sort)
         elif token[-1] == ")" and token[0] in self._name_sorts:
