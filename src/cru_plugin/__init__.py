@@ -1,48 +1,59 @@
 """Unification modulo XOR, groups, Diffie-Hellman and any theory with finite variants."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
-from cru_plugin.api.declarations import Decomposition, Equation, Operator
-from cru_plugin.api.limits import Limits
-from cru_plugin.api.query import Query, Strategy
-from cru_plugin.api.result import Result, Stats, Variant
-from cru_plugin.api.substitution import Substitution
-from cru_plugin.api.term import App, Literal, Var
-from cru_plugin.api.typed import LimitExceeded, Term
-from cru_plugin.builder import TheoryBuilder
-from cru_plugin.errors import (
-    CruError,
-    Incomplete,
-    OptionError,
-    ParseError,
-    SortError,
-    TheoryError,
-)
-from cru_plugin.storage.json import from_json, to_json
-from cru_plugin.syntax.source import decode_text, read_text
-from cru_plugin.theory import Theory
-
-# No query needs these, so they are imported when they are asked for.
+# Each name is imported when it is first asked for, so a command loads only what it uses.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from cru_plugin.api.declarations import Decomposition, Equation, Operator
+    from cru_plugin.api.limits import Limits
+    from cru_plugin.api.query import Query, Strategy
+    from cru_plugin.api.result import Result, Stats, Variant
+    from cru_plugin.api.substitution import Substitution
+    from cru_plugin.api.term import App, Literal, Var
+    from cru_plugin.api.typed import LimitExceeded, Term
+    from cru_plugin.builder import TheoryBuilder
     from cru_plugin.check import Finding, Report, check_theory
+    from cru_plugin.errors import (
+        CruError,
+        Incomplete,
+        OptionError,
+        ParseError,
+        SortError,
+        TheoryError,
+    )
     from cru_plugin.interchange.conversion import convert
     from cru_plugin.interchange.registry import Format, Model, formats, load_model
     from cru_plugin.session.reply import Reply
     from cru_plugin.session.session import Session
+    from cru_plugin.storage.json import from_json, to_json
+    from cru_plugin.syntax.source import decode_text, read_text
+    from cru_plugin.theory import Theory
 else:
-    _HOMES = {
-        "convert": "interchange.conversion",
-        "Reply": "session.reply",
-        "Session": "session.session",
-        **dict.fromkeys(["Format", "Model", "formats", "load_model"], "interchange.registry"),
-        **dict.fromkeys(["Finding", "Report", "check_theory"], "check"),
+    _NAMES = {
+        "api.declarations": "Decomposition Equation Operator",
+        "api.limits": "Limits",
+        "api.query": "Query Strategy",
+        "api.result": "Result Stats Variant",
+        "api.substitution": "Substitution",
+        "api.term": "App Literal Var",
+        "api.typed": "LimitExceeded Term",
+        "builder": "TheoryBuilder",
+        "check": "Finding Report check_theory",
+        "errors": "CruError Incomplete OptionError ParseError SortError TheoryError",
+        "interchange.conversion": "convert",
+        "interchange.registry": "Format Model formats load_model",
+        "session.reply": "Reply",
+        "session.session": "Session",
+        "storage.json": "from_json to_json",
+        "syntax.source": "decode_text read_text",
+        "theory": "Theory",
     }
+    _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        home = __import__(f"{__name__}.{_HOMES[name]}", fromlist=[name])
+        return globals().setdefault(name, getattr(home, name))
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

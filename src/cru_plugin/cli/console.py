@@ -5,10 +5,13 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event, Thread
 from time import monotonic
 
-from cru_plugin import CruError, Incomplete, LimitExceeded, ParseError
+from cru_plugin.errors import CruError, Incomplete, LimitExceeded, ParseError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from threading import Event
 
 DONE, NO, BAD_INPUT, LIMIT = range(4)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports those signals
@@ -35,6 +38,8 @@ def progress(label: str) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
+    from threading import Event, Thread
+
     finished = Event()
     ticker = Thread(target=_tick, args=(label, finished), daemon=True)
     ticker.start()

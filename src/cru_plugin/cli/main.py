@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -11,7 +12,6 @@ from importlib import import_module
 
 from cru_plugin import CruError, __version__
 from cru_plugin.cli import console
-from cru_plugin.terms import term
 
 # Each is a module of this package with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
@@ -27,18 +27,36 @@ COMMANDS = {
 }
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
+        from cru_plugin.terms import sorts
+
+        build = "pure Python" if sorts.__file__.endswith(".py") else "compiled"
+        print(f"cru {__version__} ({build})")
+        parser.exit()
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """argparse makes one for each argument, and would import `shutil` to ask for the width."""
+    return argparse.HelpFormatter(prog, width=None if sys.stdout.isatty() else 78)
+
+
 def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     """The parser, with the arguments of every subcommand or `only` of one."""
-    build = "pure Python" if term.__file__.endswith(".py") else "compiled"
     parser = argparse.ArgumentParser(
         prog="cru",
         description="Solve equations modulo XOR, groups, Diffie-Hellman and other theories.",
         epilog="Exit status: 0 done; 1 no answer or a failed check; 2 bad input; 3 a limit.",
+        formatter_class=_formatter,
     )
-    parser.add_argument("--version", action="version", version=f"cru {__version__} ({build})")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        if only in COMMANDS and only != name:
+            continue
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}.", formatter_class=_formatter
+        )
         if only in (None, name):
             module = import_module(f"cru_plugin.cli.{name}")
             module.add_arguments(command)
@@ -47,7 +65,16 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    """Without `argv` the process is ours, and so is its garbage collector."""
+    if argv is not None:
+        return _run(list(argv))
+    gc.set_threshold(50_000)  # imports and terms make next to no cycles
+    status = _run(sys.argv[1:])
+    gc.freeze()  # spares the interpreter a last collection
+    return status
+
+
+def _run(words: list[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

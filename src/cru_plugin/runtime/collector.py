@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import gc
 import os
-from threading import Lock, get_ident
+from _thread import allocate_lock, get_ident  # `threading` is slow to import
 from typing import Final
 
 RARE: Final = 10_000  # younger collections for each full one, so that a host's cycles still go
 
 # The thresholds belong to the interpreter, so the last thread out restores them.
 deferring: Final[dict[int, int]] = {}  # by thread, the threshold to restore
-_lock: Final = Lock()
+_lock: Final = allocate_lock()
 
 
 def defer() -> None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
+from _thread import allocate_lock  # `threading` is slow to import
 from collections.abc import Callable
 from functools import wraps
-from threading import Lock
 from typing import ParamSpec, TypeVar
 
 from cru_plugin.errors import LimitExceeded
@@ -15,7 +15,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _EXTRA_FRAMES = 10 * MAX_DEPTH
-_lock = Lock()
+_lock = allocate_lock()
 _users = 0  # the limit belongs to the interpreter, so the last thread out restores it
 _usual = 0
 
