@@ -1,5 +1,6 @@
 """Unification modulo the axioms, on random order-sorted signatures."""
 
+from functools import partial
 from itertools import product
 
 import pytest
@@ -38,7 +39,7 @@ def test_every_small_solution_is_an_instance_of_a_unifier():
         for _ in range(6):
             leaves = 3 * random_variables(model, random) + [Tree("a"), Tree("e")]
             pairs = [tuple(random_tree(model, random, leaves, 2, names) for _ in range(2))]
-            with trials.case(model.theory.to_maude()):
+            with trials.case(model.theory.to_maude):
                 solutions += assert_covers_small_solutions(model, pairs, sorted(values))
     assert trials.mostly_settled() and solutions
 
@@ -50,7 +51,7 @@ def test_planted_solutions_are_covered_by_a_minimal_set():
         garden = Garden(model, random, values=10, kinds=random.random() < 0.3)
         for _ in range(6):
             pairs, solution = garden.plant(random, depth=random.randint(2, 3))
-            with trials.case(describe(model, pairs) + model.theory.to_maude()):
+            with trials.case(partial(describe, model, pairs), model.theory.to_maude):
                 answers, minimal = solve(model, pairs, minimal=True)
                 assert covered(model, answers, solution, list(solution))
                 assert minimal and not redundant(model, answers[:8], list(solution))

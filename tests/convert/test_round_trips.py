@@ -92,6 +92,9 @@ class Trip:
         return self.read(convert(self.source, self.to, term=term))
 
 
+trip = cache(Trip)  # several tests start with the same one
+
+
 def answers(theory, left, right):
     """The most general unifiers, or None if the theory refuses to say."""
     try:
@@ -104,16 +107,18 @@ def answers(theory, left, right):
 
 @pytest.mark.parametrize("to", ["maude", "maude-npa", "tamarin", "json"])
 def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
+    carried_over = compared = 0
     for name, theory in theories.items():
         try:
-            there = Trip(theory, to)
+            there = trip(theory, to)
         except TheoryError as error:
             assert to == "tamarin" and not name.endswith(".spthy"), (name, error)
             with pytest.warns(UserWarning, match="tamarin cannot hold"):
                 formats()[to].loads(convert(theory, to, lossy=True))
             continue
-        back = Trip(there.theory, "json")
+        back = trip(there.theory, "json")
         for random in randoms(1, name, to):
+            carried_over += 1
             [term] = random_terms(theory, random, 1)
             carried = there.carry(term)
             normal = there.carry(theory.normalize(term))
@@ -124,24 +129,28 @@ def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
                 assert returned == term, (name, term)
 
             left, right = random_terms(theory, random, 2, depth=1)
-            if len(left.variables) + len(right.variables) > 3:
-                continue
+            while len(left.variables) + len(right.variables) > 3:
+                left, right = random_terms(theory, random, 2, depth=1)
             expected = answers(theory, left, right)
             returned_left, returned_right = (back.carry(there.carry(t)) for t in (left, right))
             found = answers(back.theory, returned_left, returned_right)
             assert (found is None) == (expected is None)
             if expected is not None:
+                compared += 1
                 assert len(found) == len(expected), (name, left, right)
                 for unifier in expected[:1]:
                     image = back.carry(there.carry(theory.normalize(unifier(left))))
                     subject = back.theory.rename(image)[0]
                     assert any(back.theory.match([(u(returned_left), subject)]) for u in found)
+    assert compared >= 0.8 * carried_over
+    # Tamarin can hold none of Maude-NPA's models, so those show only the refusal.
+    assert carried_over or (to == "tamarin" and all(name.endswith(".maude") for name in theories))
 
 
 def test_maude_loads_the_output_and_finds_the_same_normal_forms(theories, maude):
     script, expected = [], []
     for name, theory in theories.items():
-        there = Trip(theory, "maude")
+        there = trip(theory, "maude")
         script += ["set include BOOL on .", convert(theory, "maude")]
         for random in randoms(2, name):
             [term] = random_terms(theory, random, 1)
@@ -178,7 +187,7 @@ def test_every_tamarin_model_goes_back_to_tamarin(shared):
     for name, theory in published(shared, "tamarin-models").items():
         for via in ("maude", "maude-npa"):
             with warnings.catch_warnings(action="error"):
-                back = Trip(Trip(theory, via).theory, "tamarin").theory
+                back = Trip(trip(theory, via).theory, "tamarin").theory
             shapes = [sorted(op[1:6] for op in each.operators) for each in (back, theory)]
             assert shapes[0] == shapes[1], name
             assert len(back.equations) == len(theory.equations), name

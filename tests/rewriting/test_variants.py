@@ -67,7 +67,7 @@ def test_variants_in_random_theories():
         model = theories.random_model(random)
         garden = Garden(model, random, values=10)
         for _ in range(6):
-            with trials.case(model.theory.to_maude()):
+            with trials.case(model.theory.to_maude):
                 check_variants(model, garden, random, most=5)
     assert trials.mostly_settled()
 

@@ -16,14 +16,15 @@ class Trials:
         self.settled = 0
 
     @contextmanager
-    def case(self, note=""):
+    def case(self, *notes):
+        """The notes are for a failure's report: texts, or functions that make them."""
         self.tried += 1
         try:
             yield
         except LimitExceeded:
             return
         except Exception as error:
-            error.args = (*error.args, note)
+            error.args = (*error.args, *(note() if callable(note) else note for note in notes))
             raise
         self.settled += 1
 

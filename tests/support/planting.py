@@ -20,6 +20,8 @@ class Garden:
         self.model = model
         self.kinds = kinds  # whether to use terms without a sort, and variables of a kind
         self.pool = {}
+        self._by_kind = {}
+        self._values = {}
         atoms = constants(model)
         rewritten = {t.op for rule in model.rules for t in subtrees(*rule) if not t.sort}
         operators = [name for name, op in model.ops.items() if op.arity]
@@ -48,18 +50,24 @@ class Garden:
                 ways.setdefault(value.op, []).append(value.args)
 
     def _add(self, value):
-        self.pool.update(dict.fromkeys(subtrees(value)))
+        for part in subtrees(value):
+            if part not in self.pool:
+                self.pool[part] = None
+                self._by_kind.setdefault(self.model.kind(part), []).append(part)
 
     def _domain(self, name):
         return [self.model.kinds[sort] for sort in self.model.ops[name].domain]
 
     def _pick(self, random, kind):
-        fitting = [value for value in self.pool if self.model.kind(value) == kind]
+        fitting = self._by_kind.get(kind)
         return random.choice(fitting) if fitting else None
 
     def _value(self, name, args):
-        term = self.model.app(name, *args)
-        return self.model.normalize(term) if self.kinds or len(self.model.sorts(term)) > 1 else None
+        if (key := (name, *args)) not in self._values:
+            term = self.model.app(name, *args)
+            fits = self.kinds or len(self.model.sorts(term)) > 1
+            self._values[key] = self.model.normalize(term) if fits else None
+        return self._values[key]
 
     def plant(self, random, depth=2, equations=2):
         solution = {}

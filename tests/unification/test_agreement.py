@@ -53,6 +53,6 @@ def test_strategies_agree_in_random_theories():
         model = theories.random_model(random)
         garden = Garden(model, random, values=10)
         for _ in range(5):
-            with trials.case(model.theory.to_maude()):
+            with trials.case(model.theory.to_maude):
                 check_agreement(model, garden, random)
     assert trials.mostly_settled()

@@ -33,6 +33,6 @@ def test_planted_solutions_in_random_theories():
         model = theories.random_model(random)
         garden = Garden(model, random, values=12, kinds="x" not in model.ops)
         for check in 6 * [check_unification] + 2 * [check_matching] + [check_distinct]:
-            with trials.case(model.theory.to_maude()):
+            with trials.case(model.theory.to_maude):
                 check(model, garden, random)
     assert trials.mostly_settled()
