@@ -5,7 +5,10 @@ Adapters are built on `Theory`, which is built on this. So here they are plug-in
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from cru_plugin.api.base import TheoryBase, parsed
@@ -15,11 +18,24 @@ from cru_plugin.storage.json import from_json
 from cru_plugin.syntax.source import read_text
 
 
+@lru_cache(maxsize=1)
+def _entry_points(folders: tuple[tuple[str, int], ...]) -> dict[str, Any]:
+    """Finding them reads every installed package, so it is done again only if `folders` change."""
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in entry_points(group="cru_plugin.formats")}
+
+
+def _stamped(folder: str) -> tuple[str, int]:
+    try:
+        return folder, os.stat(folder or ".").st_mtime_ns
+    except OSError:
+        return folder, 0
+
+
 class Adapters(Mapping[str, Any]):
     def __init__(self) -> None:
-        from importlib.metadata import entry_points
-
-        self._entries = {entry.name: entry for entry in entry_points(group="cru_plugin.formats")}
+        self._entries = _entry_points(tuple(map(_stamped, sys.path)))
 
     def __getitem__(self, name: str) -> Any:
         entry = self._entries[name]
