@@ -106,5 +106,9 @@ class OutOfWork(Exception):
     """For whoever set `Context.max_work` to catch."""
 
 
+class Overtaken(Exception):
+    """For whoever set `Context.alarm` to catch: another search has answered the query."""
+
+
 class Incomplete(CruError):
     """A search was cut off, so finding no further answer does not mean that there is none."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, final
 
+from cru_plugin.axioms.ac.partners import WORTH_LISTING, most_constrained
 from cru_plugin.axioms.ac.sharing import Sharing
 from cru_plugin.axioms.assoc.matching import word_splits
 from cru_plugin.axioms.shapes import cancel, is_element, tally
@@ -97,15 +98,17 @@ class Match:
                 yield self.bindings
 
     def _search(self) -> Iterator[Bindings]:
-        stack = [self._branches()]
+        has_failed = False
+        stack = [self._branches(has_failed)]
         while stack:
             self.context.tick(4)
             match = next(stack[-1], None)
             if match is None:
                 stack.pop()
+                has_failed = True
             elif match._simplify():
                 if match.goals:
-                    stack.append(match._branches())
+                    stack.append(match._branches(has_failed))
                 else:
                     yield match.bindings
 
@@ -176,18 +179,21 @@ class Match:
                 return _FAILED
         return _SOLVED if self.add(patterns[0], from_arranged(symbol, share)) else _FAILED
 
-    def _branches(self) -> Iterator[Match]:
+    def _branches(self, has_failed: bool) -> Iterator[Match]:
         """Split on the goal that promises the fewest cases."""
         best = 0
-        least = _difficulty(self.goals[0])
-        for i in range(1, len(self.goals)):
-            difficulty = _difficulty(self.goals[i])
-            if difficulty < least:
+        least = -1
+        at = -1  # the pattern to find a subject for
+        for i in range(len(self.goals)):
+            single, cases = self._choose(self.goals[i], has_failed)
+            if not cases:
+                return iter([])
+            if least < 0 or cases < least:
                 best = i
-                least = difficulty
+                least = cases
+                at = single
         goal = self.goals.pop(best)
         if goal.symbol.form == MULTISET:
-            at = _single(goal)
             if at >= 0:
                 return self._pair_off(goal, at)
             splits = self._share_jointly(goal)
@@ -197,6 +203,54 @@ class Match:
         if goal.symbol.form == BINARY:
             return self._each(iter(_binary_splits(pattern, subject)))
         return self._each(word_splits(pattern, subject, self.bindings, self.context))
+
+    def _choose(self, goal: _Goal, has_failed: bool) -> tuple[int, int]:
+        """The most constrained pattern that takes one subject, or -1; and about how many cases."""
+        symbol = goal.symbol
+        patterns = goal.patterns
+        subjects = goal.subjects
+        if symbol.form != MULTISET:
+            return -1, 2 if symbol.form == BINARY else 50 + len(subjects[0].args)
+        singles = [i for i in range(len(patterns)) if _is_single(symbol, patterns[i])]
+        if not singles:
+            return -1, MAX_WIDTH + len(subjects)
+        if not subjects or len(singles) == len(patterns) != len(subjects):
+            return -1, 0
+        pairs = len(singles) * len(subjects)
+        if len(singles) + len(self.goals) < 4 or (pairs > WORTH_LISTING and not has_failed):
+            best = singles[0]  # the largest is likely to have the fewest
+            for i in singles:
+                if patterns[i].size > patterns[best].size:
+                    best = i
+            return best, len(subjects)
+        self.context.tick(pairs >> 2)
+        partners: list[int] = []
+        for i in singles:
+            fitting = 0
+            for j in range(len(subjects)):
+                if self._may_match(patterns[i], subjects[j]):
+                    fitting |= 1 << j
+            partners.append(fitting)
+        best = most_constrained(partners)
+        return (-1, 0) if best < 0 else (singles[best], partners[best].bit_count())
+
+    def _may_match(self, pattern: Term, subject: Term) -> bool:
+        """False only if `add` would fail. It changes nothing."""
+        symbol = pattern.symbol
+        if symbol is VARIABLE_SYMBOL:
+            value = self.bindings.get(pattern.key)
+            if value is not None:
+                return equal(value, subject)
+            return subject.sort.bit & pattern.sort.below != 0
+        if not pattern.mask:
+            return equal(pattern, subject)
+        if symbol is not subject.symbol:
+            return symbol.collapses
+        if symbol.form == FREE and pattern.size <= SMALL:
+            for i in range(len(pattern.args)):
+                if not self._may_match(pattern.args[i], subject.args[i]):
+                    return False
+        return True
 
     def _each(self, splits: Iterator[list[Term]]) -> Iterator[Match]:
         for pairs in splits:
@@ -324,32 +378,16 @@ def _is_element_variable(symbol: Symbol, pattern: Term) -> bool:
     return pattern.symbol is VARIABLE_SYMBOL and is_element(symbol, pattern)
 
 
-def _single(goal: _Goal) -> int:
-    """The place of the largest pattern that takes exactly one subject, or -1."""
-    symbol = goal.symbol
+def _is_single(symbol: Symbol, pattern: Term) -> bool:
+    """Whether the pattern takes exactly one subject."""
     identity = symbol.identity
-    best = -1
-    for i in range(len(goal.patterns)):
-        pattern = goal.patterns[i]
-        if pattern.symbol is VARIABLE_SYMBOL:
-            single = is_element(symbol, pattern) and (
-                identity is None or not identity.sort.bit & pattern.sort.below
-            )
-        else:
-            single = not pattern.symbol.collapses and (
-                identity is None or identity.symbol is not pattern.symbol
-            )
-        if single and (best < 0 or pattern.size > goal.patterns[best].size):
-            best = i
-    return best
-
-
-def _difficulty(goal: _Goal) -> int:
-    if goal.symbol.form == BINARY:
-        return 2
-    if goal.symbol.form != MULTISET:
-        return 50 + len(goal.subjects[0].args)
-    return len(goal.subjects) if _single(goal) >= 0 else MAX_WIDTH + len(goal.subjects)
+    if pattern.symbol is VARIABLE_SYMBOL:
+        return is_element(symbol, pattern) and (
+            identity is None or not identity.sort.bit & pattern.sort.below
+        )
+    return not pattern.symbol.collapses and (
+        identity is None or identity.symbol is not pattern.symbol
+    )
 
 
 def _parts(pool: list[Term], most: int, context: Context) -> Iterator[list[Term]]:

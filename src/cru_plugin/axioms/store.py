@@ -13,7 +13,7 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import Bound, Clashed, Decomposed
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, Resolver
-from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, SEQUENCE, VARIABLE_SYMBOL
+from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, SEQUENCE, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (
     FRESH_MASK,
     SMALL,
@@ -33,7 +33,7 @@ _MANY: Final = 48  # past this many steps or bindings, bookkeeping pays for itse
 class Store:
     """Triangular bindings, with the equations and sort goals that need a choice."""
 
-    __slots__ = ("bindings", "context", "goals", "mask", "mentioned", "waiting")
+    __slots__ = ("bindings", "context", "goals", "mask", "mentioned", "singles", "waiting")
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -42,9 +42,12 @@ class Store:
         self.waiting: list[Term] = []  # a stack: the last equation is solved first
         self.goals: list[tuple[Term, Sort]] = []  # each term must come within its sort
         self.mentioned: set[str] | None = None  # the variables in the values, once there are many
+        # Variables that the caller knows to be no sums of an AC operator, whatever their sorts.
+        self.singles: dict[Symbol, list[Term]] | None = None
 
     def copy(self) -> Store:
         other = Store(self.context)
+        other.singles = self.singles
         other.bindings = self.bindings.copy()
         other.mask = self.mask
         if self.waiting:
@@ -53,6 +56,14 @@ class Store:
             other.goals = self.goals.copy()
         if self.mentioned is not None:
             other.mentioned = self.mentioned.copy()
+        return other
+
+    def with_only(self, equations: list[Term], context: Context) -> Store:
+        """A copy for another search, where these equations wait and no other."""
+        other = self.copy()
+        other.context = context
+        other.waiting = equations.copy()
+        other.goals = []
         return other
 
     def resolver(self) -> Resolver:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final, final
+from typing import Final, cast, final
 
-from cru_plugin.axioms.ac.multisets import is_proper, multiset_branches, system_branches
+from cru_plugin.axioms.ac.multisets import Multisets
 from cru_plugin.axioms.assoc.words import cycle_branches, word_branches, word_operator
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import collapses, collapsible
@@ -13,6 +13,7 @@ from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
 from cru_plugin.axioms.subsumption import most_general
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.probing import Level, Part, Probing
 from cru_plugin.runtime.trace import AxiomChoice, Branch, SortChoice
 from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Pair, Term, equal, pairs_of, subterms, variables
@@ -22,13 +23,30 @@ _EQUATIONS_JOINED: Final = 8  # how far down the waiting equations to look for a
 
 
 @final
-class _Choice:
+class _Waiting(Part):
+    """One of a store's waiting equations."""
+
+    def __init__(self, store: Store, sides: list[Term]) -> None:
+        self.store = store
+        self.sides = sides
+
+    def has_solution(self, context: Context) -> bool:
+        return Solutions(self.store.with_only(self.sides, context)).next() is not None
+
+
+@final
+class _Choice(Level):
     """A store and the branches still to try. The last branch takes the store itself."""
 
     def __init__(self, store: Store, branches: Iterator[list[Term]]) -> None:
+        super().__init__()
         self.store = store
         self.branches = branches
         self.upcoming = next(branches, None)
+
+    def parts(self) -> list[Part]:
+        waiting = self.store.waiting
+        return [_Waiting(self.store, waiting[i - 2 : i]) for i in range(len(waiting), 0, -2)]
 
     def advance(self) -> Store | None:
         while self.upcoming is not None:
@@ -48,12 +66,19 @@ class Solutions:
 
     def __init__(self, store: Store, sorting: bool = False) -> None:
         self._start: Store | None = store
-        self._choices: list[_Choice] = []
+        self._choices: list[Level] = []
+        self._probing = Probing(store.context)
         self._sorted: list[Store] = []
         self._sorting = sorting  # whether this search is the one for the sorts of a unifier
         self._sortings: Solutions | None = None
 
     def next(self) -> Store | None:
+        store = self._next()
+        self._probing.note_solution(self._choices)
+        return store
+
+    def _next(self) -> Store | None:
+        probing = self._probing
         store = self._start
         self._start = None
         while True:
@@ -65,16 +90,18 @@ class Solutions:
                     if store is not None:
                         return store
                     self._sortings = None
+                if probing.context.work > probing.due:
+                    probing.prune(self._choices)
                 if not self._choices:
                     return None
-                choice = self._choices[-1]
+                choice = cast(_Choice, self._choices[-1])
                 store = choice.advance()
                 if choice.upcoming is None:
                     self._choices.pop()
                 continue
             store.context.tick(4)
             if store.waiting:
-                self._choices.append(_Choice(store, _equation_branches(store)))
+                probing.push(self._choices, _Choice(store, _equation_branches(store)))
             elif not store.goals:
                 return store
             elif self._sorting:
@@ -82,7 +109,7 @@ class Solutions:
                 if store.context.trace is not None:
                     store.context.trace.add(SortChoice(store.resolver().resolve(term)))
                 branches = sort_branches(store.resolver().resolve(term), sort, store.context)
-                self._choices.append(_Choice(store, iter(branches)))
+                probing.push(self._choices, _Choice(store, iter(branches)))
             else:
                 self._sort(store)
             store = None
@@ -140,15 +167,17 @@ def _equation_branches(store: Store) -> Iterator[list[Term]]:
     if symbol.form in (FREE, ITERATED) or (symbol is not right.symbol and not collapsible(left)):
         return iter([[left, right]])  # bindings have made it an equation that needs no choice
     if symbol.form == MULTISET:
-        if waiting and is_proper(symbol, left, right):
-            sides = _take_system(store, left, right)
+        known = None if store.singles is None else store.singles.get(symbol)
+        multisets = Multisets(symbol, resolver.resolve_all(known or []), context)
+        if waiting and multisets.is_proper(left, right):
+            sides = _take_system(store, multisets, left, right)
             if len(sides) > 2:
-                return system_branches(symbol, sides, context)
-        return multiset_branches(symbol, left, right, context)
+                return multisets.system_branches(sides)
+        return multisets.branches(left, right)
     return iter(_binary_branches(left, right))
 
 
-def _take_system(store: Store, left: Term, right: Term) -> list[Term]:
+def _take_system(store: Store, multisets: Multisets, left: Term, right: Term) -> list[Term]:
     """The equation, and those that wait under the same operator and share an argument with it."""
     waiting = store.waiting
     resolver = store.resolver()
@@ -156,7 +185,7 @@ def _take_system(store: Store, left: Term, right: Term) -> list[Term]:
     shared = {arg for arg in left.args + right.args if arg.mask}
     for at in range(len(waiting) - 2, max(len(waiting) - 2 - 2 * _EQUATIONS_JOINED, -1), -2):
         a, b = resolver.resolve_all(waiting[at : at + 2])
-        if is_proper(left.symbol, a, b) and not shared.isdisjoint(a.args + b.args):
+        if multisets.is_proper(a, b) and not shared.isdisjoint(a.args + b.args):
             shared.update([arg for arg in a.args + b.args if arg.mask])
             sides += [a, b]
             del waiting[at : at + 2]

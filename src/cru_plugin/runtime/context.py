@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from time import perf_counter
 from typing import Final, final
 
@@ -23,7 +24,7 @@ class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "cancel", "complete", "defers", "fresh_count", "max_steps",
+        "_fuel", "alarm", "alarm_at", "cancel", "complete", "defers", "fresh_count", "max_steps",
         "max_variants", "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
     )  # fmt: skip
 
@@ -44,6 +45,8 @@ class Context:
         self.work = 0  # a measure of effort that is the same on every machine
         self.max_steps = NO_BOUND  # the caller's bound on it
         self.max_work = NO_BOUND  # a bound that a search sets on a part of itself
+        self.alarm: Callable[[], None] | None = None  # called in the midst of a search,
+        self.alarm_at = NO_BOUND  # once, when the work passes this
         self.trace: Trace | None = None  # set it to have the search recorded
         self.defers = False  # whoever sets it must call `collector.resume` at the end
         self._fuel = _POLL_EVERY
@@ -60,6 +63,9 @@ class Context:
                 raise LimitExceeded(message, cause="steps")
             if self.work > self.max_work:
                 raise OutOfWork
+            if self.work > self.alarm_at and self.alarm is not None:
+                self.alarm_at = NO_BOUND
+                self.alarm()
 
     def poll(self) -> None:
         clock.poll(self.started, self.seconds, self.cancel)
@@ -87,3 +93,14 @@ class Context:
         other.started = self.started
         other.defers = self.defers
         return other
+
+    def trial(self, steps: int) -> Context:
+        """A context for an attempt that may be given up. It raises `OutOfWork` after the steps."""
+        other = self.with_same_deadline()
+        other.max_variants = self.max_variants
+        other.fresh_count = self.fresh_count
+        other.max_work = min(steps, self.max_steps - self.work)
+        return other
+
+    def charge(self, trial: Context) -> None:
+        self.tick(trial.work + _POLL_EVERY - trial._fuel)
