@@ -146,6 +146,10 @@ def random_commands(rng):
         yield f"unify in MSG : {side} =? {side} .\n"
     yield "unify in MSG : tamtplus(x0:Msg,tamXCtone) =? tamtplus(x1:Msg,tamXCtone) .\n"
     yield "get variants in MSG : list(nil) .\n"
+    yield "get variants in MSG : tamxor(x0:Fresh,x1:Msg) .\n"
+    apart = "tammun(tamxor(x0:Msg,p(5)),x4:Pub,tamXDun-seal(x1:Msg)),cons(tamXDun-seal(x2:Msg)"
+    for link in ("p(5)", "tamxor(p(5),p(5))", "tamXDun-seal(tamXCseal(x1:Msg,x0:Msg))"):
+        yield f"get variants in MSG : list(cons({apart},cons({link},nil)))) .\n"
 
 
 @pytest.mark.skipif(not shutil.which("maude"), reason="the maude program is not installed")
@@ -197,9 +201,18 @@ def test_endless_variants_end_with_the_cause():
     assert reply.startswith("cru-maude: error: ") and "finite variant" in reply
 
 
+def test_the_limit_counts_the_variants_of_all_parts_together():
+    parts = "".join(f"cons(tamXDun-seal(x{n}:Msg)," for n in range(5))
+    command = f"get variants in MSG : list({parts}nil)))))) .\n"
+    assert replies_to([command], max_variants="32")[0].count("Variant ") == 32
+    assert "error: the limit of 31 variants" in replies_to([command], max_variants="31")[0]
+
+
 def test_deep_terms():
     term = "tamXDun-seal(" * 2000 + "x0:Msg" + ")" * 2000
     assert replies_to([f"reduce {term} .\n"]) == [f"result Msg: {term}\n"]
+    term = "list(" * 2000 + "tamXDun-seal(x0:Msg)" + ")" * 2000
+    assert replies_to([f"get variants in MSG : {term} .\n"])[0].count("list(") == 4000
 
 
 def test_the_cache_changes_no_reply_and_ends_with_its_module():
@@ -225,6 +238,7 @@ def test_a_name_is_any_bytes(names):
     module = module.replace("endfm", f"op {g}2 : Msg -> Msg .\nendfm")
     commands = [f"unify in MSG : {f}(p(1)) =? {g}2(x0:Msg) .\n", f"reduce {f}({g}) .\n"]
     commands.append(f"unify in MSG : tammun(p(1),{f}({g})) =? tammun(p(1),x0:Msg) .\n")
+    assert f": {f}({g})\n" in replies_to([f"get variants in MSG : {f}({g}) .\n"], module)[0]
     assert replies_to(commands, module) == [
         "No unifier.\n",
         f"result Msg: {f}({g})\n",

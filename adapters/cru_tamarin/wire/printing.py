@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from cru_plugin import App, Literal, Substitution, Term, Var
+from cru_tamarin.walking import subterms
 
 _MARK = "\u0100"  # stands around a variable until it has its number; no name holds it
+_BREAK = "\u0101"
+_SORTS = frozenset(["Msg", "Pub", "Fresh", "Node", "TamNat", "TOP"])
 
 
 class Printer:
     """The answers to one command share most of their subterms, so each is written once."""
 
-    def __init__(self, spellings: dict[str, str]) -> None:
+    def __init__(self, spellings: dict[str, str], texts: dict[Term, str] | None = None) -> None:
         self._spellings = spellings
-        self._texts: dict[Term, str] = {}
+        self._texts = dict(texts or {})
 
     def draft(self, term: Term) -> str:
         """The term's text, for the functions below to finish."""
         try:
             return self._text(term)
         except RecursionError:
-            from cru_tamarin.walking import subterms
-
             return [self._text(part) for part in subterms([term])][-1]
 
     def values(self, variables: dict[str, Term], answer: Substitution) -> dict[str, str]:
@@ -43,6 +44,11 @@ class Printer:
         return text
 
 
+def sort_of(term: Term) -> str:
+    """Tamarin sends ill-sorted sums of numbers, but cannot read a kind."""
+    return term.sort if term.sort in _SORTS else "Msg"
+
+
 def as_written(draft: str) -> str:
     return draft.replace(_MARK, "")
 
@@ -55,18 +61,22 @@ def bindings(drafts: dict[str, str]) -> str:
 # saved proof replays only if the numbers within each sum rise as Maude's do.
 
 
-def unifier(drafts: dict[str, str]) -> str:
+def numbered_unifier(drafts: dict[str, str]) -> str:
     """Maude numbers the variables that it kept, and then those that it made to split sums."""
     kept, places = _uses(drafts)
     made = sorted(places.keys() - kept.keys(), key=lambda name: (places[name], name))
-    return _numbered(bindings(drafts), [*kept, *made])
+    return _numbered(bindings(drafts), [*kept, *made], 0)
 
 
-def variant(term: str, drafts: dict[str, str]) -> str:
-    """Maude numbers an equation's variables first, and those that cancel are the most shared."""
+def numbered_variant(terms: list[str], drafts: dict[str, str], taken: int) -> tuple[list[str], int]:
+    """The terms and then the values, with variables after `taken`; and the last one's number.
+
+    Maude numbers an equation's variables first, and those that cancel are the most shared.
+    """
     kept, places = _uses(drafts)
     made = sorted(places.keys() - kept.keys(), key=lambda v: (-len(places[v]), places[v], v))
-    return _numbered(f"{term}\n{bindings(drafts)}", [*made, *kept])
+    text = _numbered(_BREAK.join([*terms, *drafts.values()]), [*made, *kept], taken)
+    return text.split(_BREAK), taken + len(places)
 
 
 def _uses(drafts: dict[str, str]) -> tuple[dict[str, None], dict[str, list[int]]]:
@@ -84,8 +94,8 @@ def _uses(drafts: dict[str, str]) -> tuple[dict[str, None], dict[str, list[int]]
     return dict.fromkeys(reversed(kept)), places
 
 
-def _numbered(draft: str, variables: list[str]) -> str:
-    names = {old: f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(variables, 1)}
+def _numbered(draft: str, variables: list[str], taken: int) -> str:
+    names = {old: f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(variables, taken + 1)}
     parts = draft.split(_MARK)
     parts[1::2] = map(names.__getitem__, parts[1::2])
     return "".join(parts)

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from typing import Any
 
-from cru_plugin import CruError, Term, Theory, TheoryBuilder, Var
+from cru_plugin import CruError, Incomplete, Result, Term, Theory, TheoryBuilder, Var
 
 TOKEN = re.compile(r"[a-z]\([0-9]+\)|[^ (),]+\(?|[()]")
 _VARIABLE = re.compile(r"(?<![^ (,])[^ (),:]+:[^ (),:]+(?![^ ),])")
@@ -22,6 +23,13 @@ class WireError(CruError):
 
 class OtherDialect(Exception):
     """A module that Tamarin would not send."""
+
+
+def complete(result: Result[Any]) -> Result[Any]:
+    """A missing answer could make Tamarin verify a false lemma."""
+    if not result.complete:
+        raise Incomplete("the search was cut off, so its answers may not be all")
+    return result
 
 
 class Module:
@@ -43,6 +51,11 @@ class Module:
         # For its derivation checks, Tamarin renames private operators but not their equations.
         # Maude drops those equations.
         self.equations = [sides for sides in self.equations if all(map(self._knows, sides))]
+        self.spellings = {name: spelling for spelling, name in self.operators.items()}
+        roots = {left.partition("(")[0] for left, _ in self.equations}
+        self.defined = {name for name, spelling in self.spellings.items() if spelling in roots}
+        if "cons" in self.defined or ("cons", 2) not in self.declared:
+            raise OtherDialect
         self.axioms = Reader(self, self._builder.build())
 
     def _declare(self, words: list[str]) -> None:
@@ -85,10 +98,20 @@ class Module:
         return [token for token in found if token not in self.operators]
 
     @cached_property
+    def laws(self) -> list[tuple[Term, Term]]:
+        """The equations, over the theory of the axioms."""
+        return [(self.axioms.read(left), self.axioms.read(right)) for left, right in self.equations]
+
+    def reader_for(self, text: str) -> Reader:
+        """One that has the equations, unless none can apply to the text."""
+        needed = any(self.spellings[name] in text for name in self.defined)
+        return self.full if needed else self.axioms
+
+    @cached_property
     def full(self) -> Reader:
         """The theory with its equations, which `unify` and `match` do without."""
-        for left, right in self.equations:
-            self._builder.equation(self.axioms.read(left), self.axioms.read(right))
+        for left, right in self.laws:
+            self._builder.equation(left, right)
         return Reader(self, self._builder.build())
 
 
