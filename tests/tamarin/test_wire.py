@@ -186,11 +186,18 @@ def test_a_dialogue_imports_no_slow_library():
 
 
 @pytest.mark.parametrize(
-    "command", ["nonsense\n", "reduce gone(x0:Msg) .\n", "reduce nil) .\n", "unify nil .\n"]
+    "command",
+    [
+        "nonsense\n",
+        "reduce gone(x0:Msg) .\n",
+        "reduce nil) .\n",
+        "unify nil .\n",
+        "unify in MSG : gone =? gone .\n",
+    ],
 )
 def test_a_bad_command_gets_an_error_and_the_dialogue_goes_on(command):
     error, reply = replies_to([command, "reduce tamtplus(x0:Msg,x0:Msg) .\n"])
-    assert error.startswith("cru-maude: error: ")
+    assert error.startswith("cru-maude: error: ") and "KeyError" not in error
     assert reply == "result Msg: tamtplus(x0:Msg, x0:Msg)\n"
 
 

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from cru_plugin import Limits, Substitution, Term
+from cru_plugin import Limits, Term
 from cru_tamarin.wire.order import Order
-from cru_tamarin.wire.printing import Printer, as_written, bindings, numbered_unifier, sort_of
+from cru_tamarin.wire.printing import (
+    Printer,
+    as_written,
+    bindings,
+    numbered_unifier,
+    renaming,
+    sort_of,
+)
 from cru_tamarin.wire.syntax import Module, OtherDialect, Reader, WireError, complete
 from cru_tamarin.wire.variants import all_variants
 
@@ -44,10 +51,13 @@ class Solver:
         reader = self._module.axioms
         sides = [_sides(pair, " =? ") for pair in dict.fromkeys(body.split(" /\\ "))]
         pairs = [(reader.read(a), reader.read(b)) for a, b in sides if a != b]
-        answers = complete(reader.theory.unify(pairs, minimal=True)) if pairs else [Substitution()]
+        terms = [side for pair in sides for side in pair]
+        if not pairs:  # as in nearly half of Tamarin's commands
+            return _solutions("Unifier", [renaming(self._order.variables(terms))])
+        answers = complete(reader.theory.unify(pairs, minimal=True))
         if not answers:
             return "No unifier.\n"
-        variables = self._variables(reader, [side for pair in sides for side in pair])
+        variables = self._variables(reader, terms)
         values = Printer(self._module.spellings).values
         return _solutions("Unifier", [numbered_unifier(values(variables, a)) for a in answers])
 

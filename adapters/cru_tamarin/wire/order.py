@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from itertools import chain
 
-from cru_tamarin.wire.syntax import TOKEN, Module
+from cru_tamarin.wire.syntax import TOKEN, Module, WireError
 
 # A term's symbols in prefix order, as ranks, so that keys compare as Maude's terms do. A variable
 # also leaves its text. Keys are flat, since comparing nested tuples would recurse.
@@ -61,10 +61,13 @@ class Order:
         return [*chain(*args)]
 
     def variables(self, terms: list[str]) -> list[str]:
-        """The distinct variables of well-formed terms that have been met."""
+        """The distinct variables of terms that have been met."""
         found: list[int | str] = []
         for text in dict.fromkeys(terms):
-            found += self._key(text)
+            try:
+                found += self._key(text)
+            except (KeyError, IndexError):
+                raise WireError(f"this is not a term of the module: {text[:200]}") from None
         return [part for part in dict.fromkeys(found) if isinstance(part, str)]
 
     def _key(self, text: str) -> _Key:

@@ -57,6 +57,15 @@ def bindings(drafts: dict[str, str]) -> str:
     return "".join([f"{variable} --> {value}\n" for variable, value in drafts.items()])
 
 
+def renaming(variables: list[str]) -> str:
+    """The bindings of a unifier that changes nothing."""
+    return bindings({old: _new(old, n) for n, old in enumerate(variables, 1)})
+
+
+def _new(variable: str, number: int) -> str:
+    return f"#{number}{variable[variable.rindex(':') :]}"
+
+
 # Tamarin sorts a sum by the numbers of its new variables and then names them in that order. So a
 # saved proof replays only if the numbers within each sum rise as Maude's do.
 
@@ -95,7 +104,7 @@ def _uses(drafts: dict[str, str]) -> tuple[dict[str, None], dict[str, list[int]]
 
 
 def _numbered(draft: str, variables: list[str], taken: int) -> str:
-    names = {old: f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(variables, taken + 1)}
+    names = {old: _new(old, n) for n, old in enumerate(variables, taken + 1)}
     parts = draft.split(_MARK)
     parts[1::2] = map(names.__getitem__, parts[1::2])
     return "".join(parts)
