@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from cru_plugin.axioms.match import Match
+from cru_plugin.axioms.instance_index import InstanceIndex, matches
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Term
 
 _FEATURE_BITS: Final = 59
 _FEATURE_DEPTH: Final = 4
+_FEW: Final = 8  # so many rows are compared sooner than indexed
 
 
 @final
@@ -58,12 +59,7 @@ class TermTuple:
         for i in range(len(terms)):
             if self.least_sizes[i] > subjects[i].size:
                 return False
-        context.tick(len(terms))
-        match = Match(context)
-        for i in range(len(terms)):
-            if not match.add(terms[i], subjects[i]):
-                return False
-        return match.first() is not None
+        return matches(terms, subjects, context)
 
 
 @final
@@ -101,7 +97,30 @@ class Antichain:
 
 def most_general(rows: list[list[Term]], context: Context) -> list[int]:
     """The places, in order, of the rows that are instances of no other."""
+    if len(rows) > _FEW:
+        places = _by_index(rows, context)
+        if places is not None:
+            return places
     kept = Antichain(context)
     for i in range(len(rows)):
         kept.offer(TermTuple(rows[i]), i)
     return kept.labels
+
+
+def _by_index(rows: list[list[Term]], context: Context) -> list[int] | None:
+    # No row that the index takes has a smaller instance. So the general rows come first, and
+    # most of the others are struck out before their turn.
+    sizes = [sum([term.size for term in row]) for row in rows]
+    places = sorted(range(len(rows)), key=sizes.__getitem__)
+    index = InstanceIndex(len(rows[0]), context)
+    for place in places:
+        if not index.add(rows[place]):
+            return None
+    alive = (1 << len(rows)) - 1
+    struck = [False] * len(rows)
+    for number in range(len(rows)):
+        if not struck[places[number]]:
+            for instance in index.instances(number, alive ^ 1 << number):
+                struck[places[instance]] = True
+                alive ^= 1 << instance
+    return [place for place in range(len(rows)) if not struck[place]]

@@ -1,21 +1,20 @@
-"""The most general variants of terms, composed from the variants of their operators."""
+"""The most general variants of terms, composed a hole at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Final, final
 
-from cru_plugin.axioms.store import Store
-from cru_plugin.axioms.subsumption import Antichain, TermTuple
-from cru_plugin.axioms.unify import Solutions
+from cru_plugin.axioms.subsumption import most_general
+from cru_plugin.narrowing.evaluation import Evaluation
 from cru_plugin.narrowing.folding import UNBOUNDED, Narrowing, NarrowingBounds, Variant
+from cru_plugin.narrowing.holes import Application, applications
 from cru_plugin.narrowing.operator_variants import OperatorVariants
-from cru_plugin.rewriting.purification import Hole, Purifier
+from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime import clock
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute, substitute_all
-from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Pair, Term, make, subterms, variables
+from cru_plugin.terms.term import Term, equal, subterms, variables
 
 _BOUNDS: Final = NarrowingBounds(layers=60, variants=1_000, work=1_500_000)
 
@@ -49,29 +48,28 @@ def _is_endless(templates: OperatorVariants, term: Term, context: Context) -> bo
 
 
 @final
-class _Step:
-    """`value` is the normal form of the operator on these pure arguments."""
-
-    def __init__(self, value: Term, symbol: Symbol, args: list[Term]) -> None:
-        self.value = value
-        self.symbol = symbol
-        self.args = args
-
-
-@final
 class Part:
-    """Holes that share variables, and the values that their variants give to `names`."""
+    """The values that some holes' variants give to `names`: variables, and the holes themselves.
 
-    def __init__(self) -> None:
-        self.steps: list[_Step] = []
-        self.constraints: list[Term] = []
-        self.names: list[Term] = []  # variables of the terms, then the values of outermost holes
-        self.rows: list[list[Term]] = []
+    A name that some row changes is in no other part. The rest may be shared.
+    """
+
+    __slots__ = ("changed", "names", "rows")
+
+    def __init__(self, names: list[Term], rows: list[list[Term]]) -> None:
+        self.names = names
+        self.rows = rows
+        self.changed: set[str] = set()
+        for i in range(len(names)):
+            for row in rows:
+                if row[i] is not names[i] and not equal(row[i], names[i]):
+                    self.changed.add(names[i].key)
+                    break
 
 
 @final
 class Composition:
-    """Variants as a product: a rigid skeleton, and parts that share no variable."""
+    """Variants as a product: a rigid skeleton, and parts whose rows combine freely."""
 
     def __init__(
         self,
@@ -80,160 +78,139 @@ class Composition:
         constraints: list[Term],
         context: Context,
     ) -> None:
-        self.templates = templates
-        self.rewriter = templates.rewriter
         self.context = context
-        purifier = Purifier(self.rewriter, context, False)
-        fragile: list[Term] = []
+        self.constraints = constraints
+        self._evaluation = Evaluation(templates, context)
+        rewriter = templates.rewriter
+        purifier = Purifier(rewriter, context, False)
+        self._fragile: list[Term] = []
         for term in constraints:
-            purifier.assume_irreducible(term, fragile)
-        self.skeleton = [purifier.purify(t) for t in self.rewriter.normalize_all(terms, context)]
-        steps: list[_Step] = []
-        for hole in list(purifier.holes):
-            _split(hole, purifier, steps)
-        self._holes = {step.value.key for step in steps}
-        self._outermost = variables(self.skeleton)
-        self.parts = _partition(steps, fragile)
+            purifier.assume_irreducible(term, self._fragile)
+        self.skeleton = [purifier.purify(t) for t in rewriter.normalize_all(terms, context)]
+        self._holes = applications(purifier)
+        self._values = {hole.value.key for hole in self._holes}
+        self.parts: list[Part] = []
+        self._parts_of: dict[str, list[Part]] = {}
 
     def expand(self) -> bool:
-        """Fill in the parts' rows. False if some operator's variants seem endless."""
-        return all([self._expand(part) for part in self.parts])
-
-    def rows(self) -> Iterator[Bindings]:
-        """One substitution for each way to take a row of every part. It reuses its result."""
-        parts = self.parts
-        at = [0 for _ in parts]
-        bindings: Bindings = {}
-        changed = len(parts) - 1
-        while changed < len(parts):
-            for i in range(changed + 1):
-                row = parts[i].rows[at[i]]
-                for j in range(len(row)):
-                    bindings[parts[i].names[j].key] = row[j]
-            yield bindings
-            changed = 0
-            while changed < len(parts) and at[changed] + 1 == len(parts[changed].rows):
-                at[changed] = 0
-                changed += 1
-            if changed < len(parts):
-                at[changed] += 1
-                self.context.tick(8)
-                self.context.count_variants(1)
-
-    def _expand(self, part: Part) -> bool:
-        used = variables([arg for step in part.steps for arg in step.args])
-        names = [v for v in used.values() if v.key not in self._holes]
-        last_use = {k: n for n, step in enumerate(part.steps) for k in variables(step.args)}
-        rows = [list(names)]
-        for n, step in enumerate(part.steps):
-            live = [
-                i
-                for i, name in enumerate(names)
-                if name.key not in self._holes
-                or name.key in self._outermost
-                or last_use[name.key] > n
-            ]
-            found: list[list[Term]] = []
-            kept = Antichain(self.context)
-            try:
-                for row in rows:
-                    if not self._apply(step, names, row, live, part.constraints, found):
-                        return False
-                found.sort(key=lambda row: sum([term.size for term in row[:-1]]))
-                for i in range(len(found)):
-                    kept.offer(TermTuple(found[i]), i)
-                    self._check_count(len(kept.labels))
-            except clock.STOPS as error:
-                clock.stop(error, (rows, found, kept))
-            rows = [found[i] for i in kept.labels]
-            names = [names[i] for i in live] + [step.value]
-        part.names = names
-        part.rows = rows
+        """Fill in the parts. False if some operator's variants seem endless."""
+        holes = self._holes
+        if not holes:
+            return True
+        for term in self._fragile:
+            name = self.context.fresh(term.sort)
+            self._values.add(name.key)
+            inside = list(variables([term]).values())
+            self._enter(Part([*inside, name], [[*inside, term]]), [])
+        outermost = variables(self.skeleton)
+        last_use = {key: hole for hole in holes for key in variables(hole.args)}
+        inner = {hole.value.key for hole in holes if hole.value.key not in outermost}
+        for hole in holes:
+            used = variables(hole.args)
+            spent = {key for key in used if key in inner and last_use[key] is hole}
+            if not self._fill(hole, used, spent):
+                return False
         return True
 
-    def _check_count(self, count: int) -> None:
+    def _fill(self, hole: Application, used: Bindings, spent: set[str]) -> bool:
+        """Make one part of the hole and the parts on which it depends, or whose names it binds."""
+        joined: list[Part] = []
+        for key in used:
+            for part in self._parts_of.get(key, []):
+                if part not in joined and (key in part.changed or len(part.rows) == 1):
+                    joined.append(part)
+        while True:
+            whole = self._extend(_product(joined, used, self.context), hole, spent)
+            if whole is None:
+                return False
+            count = len(joined)
+            for name in whole.names:
+                if name.key in whole.changed:
+                    joined += [p for p in self._parts_of.get(name.key, []) if p not in joined]
+            if count == len(joined):
+                break
+        found = whole.rows
+        try:
+            whole.rows = [found[i] for i in most_general(found, self.context)]
+        except clock.STOPS as error:
+            clock.stop(error, found)
         most = self.context.max_variants
-        if most is not None and count - 1 > most:
-            self.context.count_variants(count - 1)
+        if most is not None and len(whole.rows) - 1 > most:
+            self.context.count_variants(len(whole.rows) - 1)
+        self._enter(whole, joined)
+        return True
 
-    def _apply(
-        self,
-        step: _Step,
-        names: list[Term],
-        row: list[Term],
-        live: list[int],
-        constraints: list[Term],
-        found: list[list[Term]],
-    ) -> bool:
-        """Add to `found` the instances of the row that give the step's hole a normal form."""
-        context = self.context
-        rewriter = self.rewriter
-        bindings = bind_all(names, row)
-        args = substitute_all(step.args, bindings)
-        carried = [row[i] for i in live]
-        whole = make(step.symbol, args)
-        if not whole.mask or rewriter.is_rigid(whole):
-            found.append([*carried, rewriter.normalize(whole, context)])
-            return True
-        templates = self.templates.of(step.symbol, args, context)
-        watched = substitute_all(constraints, bindings) + args
-        for template in templates:
-            if not template.admits(args):
-                continue
-            equations: list[Pair] = []
-            result = template.apply(args, equations, context)
-            store = Store(context)
-            if not store.add(equations):
-                continue
-            solutions = Solutions(store)
-            while (solved := solutions.next()) is not None:
-                resolver = solved.resolver()
-                if rewriter.any_reducible(resolver.resolve_all(watched), context):
-                    continue
-                instance = resolver.resolve_all([*carried, result])
-                if not rewriter.any_reducible(instance, context):
-                    found.append(instance)
-        return bool(templates)
+    def _extend(self, part: Part, hole: Application, spent: set[str]) -> Part | None:
+        """The part with the hole's value and without the `spent` names, smallest bindings first."""
+        names = part.names
+        found: list[list[Term]] = []
+        try:
+            for row in part.rows:
+                args = substitute_all(hole.args, bind_all(names, row))
+                if not self._evaluation.extend(row, hole.symbol, args, found, 0):
+                    return None
+        except clock.STOPS as error:
+            clock.stop(error, (part, found))
+        images = [i for i in range(len(names)) if names[i].key not in self._values]
+        found.sort(key=lambda row: sum([row[i].size for i in images]))
+        names = [*names, hole.value]
+        if spent:
+            live = [i for i in range(len(names)) if names[i].key not in spent]
+            names = [names[i] for i in live]
+            found = [[row[i] for i in live] for row in found]
+        return Part(names, found)
+
+    def _enter(self, part: Part, replaced: list[Part]) -> None:
+        for old in replaced:
+            self.parts.remove(old)
+            for name in old.names:
+                self._parts_of[name.key].remove(old)
+        self.parts.append(part)
+        for name in part.names:
+            self._parts_of.setdefault(name.key, []).append(part)
+
+    def variants(self, images: list[Term]) -> Iterator[Variant]:
+        """One for each way to take a row of every part."""
+        bindings: Bindings = {}
+        for part in self.parts:
+            bindings.update(bind_all(part.names, part.rows[0]))
+        parts = [part for part in self.parts if len(part.rows) > 1]
+        at = [0 for _ in parts]
+        while True:
+            yield Variant(
+                substitute_all(self.skeleton, bindings),
+                [substitute(image, bindings) for image in images],
+                substitute_all(self.constraints, bindings),
+            )
+            for i in range(len(parts) + 1):
+                if i == len(parts):
+                    return
+                part = parts[i]
+                at[i] = (at[i] + 1) % len(part.rows)
+                row = part.rows[at[i]]
+                for j in range(len(row)):
+                    bindings[part.names[j].key] = row[j]
+                if at[i]:
+                    break
+            self.context.tick(8)
+            self.context.count_variants(1)
 
 
-def _split(hole: Hole, purifier: Purifier, steps: list[_Step]) -> None:
-    """Add the steps for a hole. A long sum takes one for each argument that may interact."""
-    symbol = hole.term.symbol
-    args = list(hole.term.args)
-    if len(args) > symbol.arity and symbol.comm:
-        ground = [arg for arg in args if not arg.mask]
-        args = [arg for arg in args if arg.mask]
-        args.sort(key=lambda arg: -arg.size)
-        if ground:
-            args.insert(0, purifier.purify(make(symbol, ground)))
-    while len(args) > symbol.arity:
-        value = purifier.context.fresh(purifier.rewriter.normal_sort(make(symbol, args[:2])))
-        steps.append(_Step(value, symbol, args[:2]))
-        args[:2] = [value]
-    steps.append(_Step(hole.value, symbol, args))
-
-
-def _partition(steps: list[_Step], constraints: list[Term]) -> list[Part]:
-    leaders: dict[str, str] = {}
-
-    def leader(key: str) -> str:
-        while leaders.setdefault(key, key) != key:
-            leaders[key] = leaders[leaders[key]]
-            key = leaders[key]
-        return key
-
-    groups = [[step.value, *step.args] for step in steps] + [[term] for term in constraints]
-    keys = [list(variables(group)) for group in groups]
-    for group in keys:
-        for key in group[1:]:
-            leaders[leader(key)] = leader(group[0])
-    parts: dict[str, Part] = {}
-    for step in steps:
-        parts.setdefault(leader(step.value.key), Part()).steps.append(step)
-    for term, group in zip(constraints, keys[len(steps) :], strict=True):
-        if group and leader(group[0]) in parts:
-            parts[leader(group[0])].constraints.append(term)
-    return list(parts.values())
+def _product(parts: list[Part], used: Bindings, context: Context) -> Part:
+    """Each way to take a row of every part, with the variables that are in none of them."""
+    names: Bindings = {}
+    rows: list[list[Term]] = [[]]
+    for part in [*parts, Part(list(used.values()), [list(used.values())])]:
+        new = [i for i in range(len(part.names)) if part.names[i].key not in names]
+        for i in new:
+            names[part.names[i].key] = part.names[i]
+        longer: list[list[Term]] = []
+        for row in part.rows:
+            context.tick(len(rows))
+            more = [row[i] for i in new]
+            longer += [start + more for start in rows]
+        rows = longer
+    return Part(list(names.values()), rows)
 
 
 def all_variants(
@@ -245,14 +222,8 @@ def all_variants(
 ) -> Iterator[Variant]:
     """A complete set of variants; the most general ones, unless plain narrowing must step in."""
     if templates.rewriter.any_reducible(constraints, context):
-        return
+        return iter([])
     composition = Composition(templates, terms, constraints, context)
-    if not composition.expand():
-        yield from narrow(templates, terms, images, constraints, context)
-        return
-    for bindings in composition.rows():
-        yield Variant(
-            substitute_all(composition.skeleton, bindings),
-            [substitute(image, bindings) for image in images],
-            substitute_all(constraints, bindings),
-        )
+    if composition.expand():
+        return composition.variants(images)
+    return narrow(templates, terms, images, constraints, context)

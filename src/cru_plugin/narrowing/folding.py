@@ -83,15 +83,18 @@ class Narrowing:
         """Replace the frontier with the next layer, which is empty at the end."""
         first = len(self.nodes)
         self.layers += 1
-        self.context.max_work = self._work + self.bounds.work
+        outer = self.context.max_work
+        self.context.max_work = min(outer, self._work + self.bounds.work)
         try:
             for node in self.frontier:
                 if not node.folded:
                     self._narrow(node)
         except OutOfWork:
+            if self.context.work > outer:
+                raise
             raise self._endless() from None
         finally:
-            self.context.max_work = NO_BOUND
+            self.context.max_work = outer
         self.frontier = [node for node in self.nodes[first:] if not node.folded]
         if self.frontier and self.layers > self.bounds.layers:
             raise self._endless()

@@ -7,6 +7,7 @@ from typing import Final, final
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.errors import VariantsDiverge
 from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds
+from cru_plugin.narrowing.root_steps import RootStep, root_steps
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, substitute
@@ -63,6 +64,12 @@ class OperatorVariants:
     def __init__(self, rewriter: Rewriter) -> None:
         self.rewriter = rewriter
         self._table: dict[int, list[OperatorVariant]] = {}
+        self._steps: dict[Symbol, list[RootStep] | None] = {}
+
+    def root_steps(self, symbol: Symbol, context: Context) -> list[RootStep] | None:
+        if symbol not in self._steps:
+            self._steps[symbol] = root_steps(symbol, self.rewriter, context.with_same_deadline())
+        return self._steps[symbol]
 
     def of(self, symbol: Symbol, args: list[Term], context: Context) -> list[OperatorVariant]:
         """The operator's variants on arguments of those sorts; none if they seem endless."""

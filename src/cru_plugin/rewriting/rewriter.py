@@ -8,13 +8,15 @@ from mypy_extensions import mypyc_attr
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.axioms.shapes import clash
+from cru_plugin.axioms.store import Store
+from cru_plugin.axioms.unify import Solutions
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.rules import OrientedEquation, coherent_rules, rising_step, roots
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
-from cru_plugin.terms.symbols import Symbol
+from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, equal, make, subterms
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
@@ -45,6 +47,21 @@ class Evaluator:
 
     def continues(self, term: Term, arg: Term) -> bool:
         """If it nests: whether the argument belongs to the same expression as the term."""
+        return False
+
+    def variants(
+        self,
+        term: Term,
+        row: list[Term],
+        found: list[list[Term]],
+        rewriter: Rewriter,
+        context: Context,
+    ) -> bool:
+        """Add to `found` irreducible instances of the row, each followed by the term's normal form.
+
+        They must cover all such instances. The term's arguments are normal in each, and its
+        variables are in the row. False, with nothing added, leaves the term to narrowing.
+        """
         return False
 
 
@@ -197,6 +214,27 @@ class Rewriter:
                 return True
         return False
 
+    def normal_instances(self, row: list[Term], store: Store, found: list[list[Term]]) -> None:
+        """Add to `found` the row under each of the store's solutions that leaves it irreducible."""
+        if store.is_solved():
+            self._add_if_normal(row, store, found)
+        else:
+            solutions = Solutions(store)
+            while (solved := solutions.next()) is not None:
+                self._add_if_normal(row, solved, found)
+
+    def _add_if_normal(self, row: list[Term], store: Store, found: list[list[Term]]) -> None:
+        context = store.context
+        context.tick(2)
+        resolver = store.resolver()
+        instance: list[Term] = []
+        for term in row:
+            value = resolver.resolve(term)
+            if not value.normal_in & self.bit and self.is_reducible(value, context):
+                return
+            instance.append(value)
+        found.append(instance)
+
     def is_rigid(self, term: Term) -> bool:
         """Whether no rule applies at the root of any instance whose arguments are normal."""
         if term.symbol.defined_in & self.bit:
@@ -209,8 +247,31 @@ class Rewriter:
 def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:
     if rule.errors_only and not term.sort.is_kind:
         return None
+    if not _has_roots(rule.left, term):
+        return None
     match = Match(context)
     return match.first() if match.add(rule.left, term) else None
+
+
+def _has_roots(left: Term, term: Term) -> bool:
+    """Whether the term's arguments have the roots of the left side's. Most matches end here."""
+    symbol = left.symbol
+    if symbol is not term.symbol or symbol.collapses or symbol.form == ITERATED:
+        return True
+    for i in range(len(left.args)):
+        wanted = left.args[i].symbol
+        if wanted is VARIABLE_SYMBOL or wanted.collapses:
+            continue
+        if symbol.form == FREE:
+            if term.args[i].symbol is not wanted:
+                return False
+            continue
+        for arg in term.args:
+            if arg.symbol is wanted:
+                break
+        else:
+            return False
+    return True
 
 
 def _endless(term: Term, sign: str) -> LimitExceeded:

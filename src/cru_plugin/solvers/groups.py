@@ -12,6 +12,7 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.rewriting.rules import OrientedEquation
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import Solver, largest_first, normalizes_to
+from cru_plugin.solvers.linear.cancellation import Cancellation
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.solvers.linear.rings import BITS, INTEGERS
 from cru_plugin.solvers.linear.solver import LinearSolver
@@ -79,6 +80,19 @@ class Group(FreeModule):
             for part in [self._sum(losses)] if self.gathers else losses:
                 gains.append(build(inverse, (part,)))
         return self._sum(gains)
+
+    def variants(
+        self,
+        term: Term,
+        row: list[Term],
+        found: list[list[Term]],
+        rewriter: Rewriter,
+        context: Context,
+    ) -> bool:
+        if self.inverse is not None and not self.gathers:
+            return False  # -X has a variant for each length of sum
+        search = Cancellation(self, self.plus, self.inverse, rewriter, context)
+        return search.variants(term, row, found)
 
     def _sum(self, terms: list[Term]) -> Term:
         if not terms:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from mypy_extensions import mypyc_attr
 
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.linear.rings import Ring
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
@@ -44,6 +46,17 @@ class FreeModule:
     def is_normal(self, term: Term) -> bool:
         """Whether a sum with normal arguments is in normal form."""
         return equal(term, self.term(self.vector(term)))
+
+    def variants(
+        self,
+        term: Term,
+        row: list[Term],
+        found: list[list[Term]],
+        rewriter: Rewriter,
+        context: Context,
+    ) -> bool:
+        """As `Evaluator.variants`, for a sum that it covers."""
+        return False
 
     def covers(self, term: Term) -> bool:
         return term.sort.bit & self.carrier.below != 0

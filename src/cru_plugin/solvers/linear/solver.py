@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import cast, final
 
 from cru_plugin.rewriting.purification import Hole
+from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
 from cru_plugin.solvers.linear.module import FreeModule, Vector
@@ -39,6 +40,17 @@ class LinearSolver(Solver):
     def normal_form(self, term: Term, context: Context) -> Term:
         module = self._module[term.symbol]
         return term if module.is_normal(term) else module.term(module.vector(term))
+
+    def variants(
+        self,
+        term: Term,
+        row: list[Term],
+        found: list[list[Term]],
+        rewriter: Rewriter,
+        context: Context,
+    ) -> bool:
+        module = self._module[term.symbol]
+        return module.covers(term) and module.variants(term, row, found, rewriter, context)
 
     def settled(self, hole: Hole, form: SolvedForm) -> Term | None:
         module = self._module[hole.term.symbol]

@@ -1,0 +1,116 @@
+"""The variants of one hole, found as rewriting would find its normal form: from the inside.
+
+A *row* is a list of terms that are taken for normal forms. The instances that make one of them
+reducible belong to some other row, which is what keeps the cases few.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.axioms.store import Store
+from cru_plugin.narrowing.operator_variants import OperatorVariant, OperatorVariants
+from cru_plugin.narrowing.root_steps import RootStep
+from cru_plugin.runtime.context import Context
+from cru_plugin.terms.substitution import bind_all, substitute, substitute_all
+from cru_plugin.terms.symbols import Symbol
+from cru_plugin.terms.term import Pair, Term, make
+
+# Equations whose right sides lead on for longer may do so for ever, which only folding can tell.
+_DEPTH: Final = 4
+
+
+@final
+class Evaluation:
+    def __init__(self, table: OperatorVariants, context: Context) -> None:
+        self.table = table
+        self.rewriter = table.rewriter
+        self.context = context
+
+    def extend(
+        self, row: list[Term], symbol: Symbol, args: list[Term], found: list[list[Term]], depth: int
+    ) -> bool:
+        """Add to `found` instances of the row, each followed by the hole's normal form there.
+
+        They cover every instance by normal forms. False if they seem to have no end.
+        """
+        context = self.context
+        rewriter = self.rewriter
+        context.tick(2)
+        term = make(symbol, args)
+        if not term.mask:
+            found.append([*row, rewriter.normalize(term, context)])
+            return True
+        if term.symbol is symbol:
+            evaluator = rewriter.evaluators[symbol.index]
+            if evaluator is not None and evaluator.variants(term, row, found, rewriter, context):
+                return True
+            steps = self.table.root_steps(symbol, context) if depth < _DEPTH else None
+            if steps is not None:
+                return self._by_equations(row, term, steps, found, depth)
+        if rewriter.is_rigid(term):
+            found.append([*row, rewriter.normalize(term, context)])
+            return True
+        variants = self.table.of(symbol, args, context)
+        for variant in variants:
+            self._apply(row, variant, args, found)
+        return bool(variants)
+
+    def _apply(
+        self, row: list[Term], variant: OperatorVariant, args: list[Term], found: list[list[Term]]
+    ) -> None:
+        if variant.admits(args):
+            equations: list[Pair] = []
+            result = variant.apply(args, equations, self.context)
+            store = Store(self.context)
+            if store.add(equations):
+                self.rewriter.normal_instances([*row, result], store, found)
+
+    def _by_equations(
+        self,
+        row: list[Term],
+        term: Term,
+        steps: list[RootStep],
+        found: list[list[Term]],
+        depth: int,
+    ) -> bool:
+        """The term is in normal form, or else an equation applies at its root."""
+        context = self.context
+        if self.rewriter.is_reducible(term, context):
+            for step in steps:
+                values = step.match(term, context)
+                if values is not None:
+                    return self._finish(step, [row + values], len(row), found, depth)
+        found.append([*row, term])
+        for step in steps:
+            if step.admits(term):
+                store = Store(context)
+                values = step.unify(term, store)
+                if values is not None:
+                    rows: list[list[Term]] = []
+                    self.rewriter.normal_instances(row + values, store, rows)
+                    if rows and not self._finish(step, rows, len(row), found, depth):
+                        return False
+        return True
+
+    def _finish(
+        self,
+        step: RootStep,
+        rows: list[list[Term]],
+        width: int,
+        found: list[list[Term]],
+        depth: int,
+    ) -> bool:
+        """Evaluate the right side. Past `width`, the rows hold the values of its variables."""
+        names = step.names
+        for hole in step.holes:
+            longer: list[list[Term]] = []
+            for row in rows:
+                values = row[width:]
+                args = substitute_all(hole.args, bind_all(names[: len(values)], values))
+                if not self.extend(row, hole.symbol, args, longer, depth + 1):
+                    return False
+            rows = longer
+        for row in rows:
+            found.append([*row[:width], substitute(step.result, bind_all(names, row[width:]))])
+        return True
