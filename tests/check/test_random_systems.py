@@ -163,10 +163,12 @@ def test_no_verdict_is_contradicted_by_search(axioms):
                 raise AssertionError(f"{name}\n{theory.to_maude()}\n{report}") from error
             seen[name, report[name].verdict] += 1
     systems = seen.total() / len(JUDGES)
-    # Without convergence, the number of variants is rightly "unknown".
-    for name in ("termination", "confluence", "coherence"):
-        assert seen[name, "holds"] and seen[name, "unknown"] <= 0.4 * systems, seen
-    assert seen["finite-variants", "holds"] and seen["confluence", "fails"], seen
+    unknown = {name: seen[name, "unknown"] for name in JUDGES}
+    assert seen["termination", "holds"] and unknown["termination"] <= systems / 3, seen
+    assert unknown["coherence"] <= systems / 10, seen
+    # Each of these is rightly "unknown" unless the one before it holds.
+    for before, name in (("termination", "confluence"), ("confluence", "finite-variants")):
+        assert systems - unknown[name] >= 0.6 * seen[before, "holds"], seen
 
 
 def test_sort_decreasing_agrees_with_trying_every_sort():

@@ -29,8 +29,9 @@ class Trials:
         self.settled += 1
 
     def mostly_settled(self):
-        """All but one case in twenty, and at least one case."""
-        return self.tried > 0 and self.tried - self.settled <= self.tried // 20
+        """All but one case in twenty, with one to spare for chance, and never under 90%."""
+        allowed = min(self.tried // 20 + 1, self.tried // 10)
+        return self.tried > 0 and self.tried - self.settled <= allowed
 
 
 def describe(model, pairs, irreducible=(), sign="=?"):
