@@ -34,7 +34,7 @@ class Subject:
     """
 
     def __init__(self, spec: ModuleSpec) -> None:
-        module = build(spec)
+        module = build(spec, shared=False)
         self.spec = spec
         self.signature = module.signature
         stated = zip(spec.equations, module.equations, strict=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from cru_plugin.errors import SortError, TheoryError
@@ -14,6 +15,7 @@ from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.term import Term, variable
 
 _Placed = TypeVar("_Placed", OperatorSpec, EquationSpec)
+_EQUATION_SETS = 28  # for one signature: their bits stay within a small int
 
 
 class Module(NamedTuple):
@@ -23,27 +25,45 @@ class Module(NamedTuple):
     equations: list[Equation]  # one for each of `spec.equations`
 
 
-def build(spec: ModuleSpec) -> Module:
-    """The module over a signature of its own."""
-    for name in spec.sorts:
-        if not SORT_NAME.fullmatch(name):
-            raise TheoryError(
-                f"{name!r} cannot name a sort: it must be one word, without brackets, commas, "
-                "colons or quotes"
-            )
+def build(spec: ModuleSpec, *, shared: bool = True) -> Module:
+    """The module. Unless told not to, it shares a signature, and so terms, with those like it."""
     operators = _distinct(spec.operators)
-    for op in operators:
-        _check_syntax(op)
-    declarations = dict.fromkeys(op.declaration for op in operators)
-    signature = Signature(spec.sorts, spec.subsorts, declarations)
-    _set_iterated(signature, operators, spec.equations)
+    parts = spec.sorts, spec.subsorts, operators, _unfoldable(operators, spec.equations)
+    signature = _shared_signature(*parts) if shared else _signature(*parts)
+    if len(signature.equation_sets) >= _EQUATION_SETS:
+        _shared_signature.cache_clear()
     try:
-        _set_identities(signature, operators)
         variables = {name: variable(name, signature.sort(sort)) for name, sort in spec.variables}
     except SortError as error:
         raise TheoryError(str(error)) from None
     notation = Notation(signature, operators, variables)
     return Module(spec, signature, notation, [equation(notation, eq) for eq in spec.equations])
+
+
+def _signature(
+    sorts: tuple[str, ...],
+    subsorts: tuple[tuple[str, str], ...],
+    operators: tuple[OperatorSpec, ...],
+    unfoldable: frozenset[str],
+) -> Signature:
+    for name in sorts:
+        if not SORT_NAME.fullmatch(name):
+            raise TheoryError(
+                f"{name!r} cannot name a sort: it must be one word, without brackets, commas, "
+                "colons or quotes"
+            )
+    for op in operators:
+        _check_syntax(op)
+    signature = Signature(sorts, subsorts, dict.fromkeys(op.declaration for op in operators))
+    _set_iterated(signature, operators, unfoldable)
+    try:
+        _set_identities(signature, operators)
+    except SortError as error:
+        raise TheoryError(str(error)) from None
+    return signature
+
+
+_shared_signature = lru_cache(maxsize=16)(_signature)
 
 
 def merge(name: str, specs: Iterable[ModuleSpec]) -> ModuleSpec:
@@ -113,13 +133,22 @@ def _check_syntax(op: OperatorSpec) -> None:
         raise _refusal(op, "an identity's side must be both, left or right")
 
 
+def _unfoldable(
+    operators: tuple[OperatorSpec, ...], equations: tuple[EquationSpec, ...]
+) -> frozenset[str]:
+    """The roots of left sides that may keep an `iter` operator from folding its powers."""
+    if not any(op.iterated for op in operators):
+        return frozenset()
+    roots = {eq.left.heads[eq.left.nodes[-1][0]].name for eq in equations}
+    return frozenset(roots & {op.name for op in operators if op.iterated or op.idem or op.identity})
+
+
 def _set_iterated(
-    signature: Signature, operators: tuple[OperatorSpec, ...], equations: tuple[EquationSpec, ...]
+    signature: Signature, operators: tuple[OperatorSpec, ...], roots: frozenset[str]
 ) -> None:
     iterated = {op.declaration for op in operators if op.iterated}
     if not iterated:
         return
-    roots = {eq.left.heads[eq.left.nodes[-1][0]].name for eq in equations}
     # A left side that collapses can match a term with any root.
     collapsing = [op for op in operators if op.name in roots and (op.idem or op.identity)]
     exposed = {signature.sort(op.result).kind for op in collapsing}
