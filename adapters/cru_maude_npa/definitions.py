@@ -15,7 +15,7 @@ BUILTIN_UNIFY: Final = "builtin-unify"  # marks a law that Maude-NPA has its own
 # A comment that names what the theory takes from these modules, though no statement uses it.
 DIRECTIVE: Final = "--- predefined:"
 
-# The sorts that Maude's own modules bring, where a protocol imports them.
+# The sorts that Maude's own modules bring. A specification sees them without an import.
 PRELUDE: Final = {"BOOL": ("Bool",), "NAT": ("Zero", "NzNat", "Nat"), "QID": ("Qid",)}
 
 _SUBSORTS: Final = {
@@ -82,8 +82,6 @@ def _operators(sorts: Collection[str], names: Collection[str]) -> Iterator[Opera
     yield from (op for sort, op in ON_USE if sort in sorts and op.name in names)
     if "Real" in sorts:
         yield from (Operator(name, (), "Real") for name in sorted(filter(NUMERAL.fullmatch, names)))
-    if "Bool" in sorts:
-        yield from (Operator(name, (), "Bool") for name in ("true", "false"))
 
 
 def regrouped(theory: Theory, gather: str | None) -> Theory:

@@ -7,6 +7,7 @@ from functools import cached_property
 from attrs import field, frozen
 
 from cru_maude_npa.definitions import regrouped
+from cru_maude_npa.nesting import nested
 from cru_maude_npa.numerals import with_literals, without_literals
 from cru_plugin import ParseError, SortError, Term, Theory, Var
 
@@ -115,4 +116,4 @@ class Model:
 
     def format_term(self, term: Term, /) -> str:
         """The term as the specification module would hold it."""
-        return without_literals(self.theory.format(term, implicit=False))
+        return without_literals(nested(self.theory, self.theory.format(term, implicit=False)))

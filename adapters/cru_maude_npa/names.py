@@ -68,7 +68,7 @@ _OPERATORS: Final = (
     _words("""
         emptyMsgSet emptyPrivate emptyPublic noMsg nullFresh initiator responder Msg MsgSet Fresh
         FreshSet Private Real Role RoleSet <Reals> type-variants? C' CS Ct Ct' Dt G M M' M'' M1 M2
-        M3 M4 MS MS' MV S SS X Y
+        M3 M4 MS MS' MV S SS X Y <Numerals> <Qids>
     """),
     _words("""
         + - -_ +(_) -(_) (_) _inI _!inI _inL _notInI irr irr(_) inst inst(_) secret secret(_) ghost

@@ -89,9 +89,10 @@ class Declarations:
             self._left_out += under_msg  # they serve only strands, and there are none yet
         if words & {"Public", "Private", "Real"}:
             words.add("Msg")
-        sorts = [sort for sort in definitions.MESSAGE_SORTS if sort in words]
+        sorts: list[str] = [sort for sort in definitions.MESSAGE_SORTS if sort in words]
         used = directed | set(filter(NUMERAL.fullmatch, words)) | _undeclared(statements)
-        return definitions.definitions([*sorts, *sorted(self._borrowed)], used)
+        sorts += sorted(self._borrowed.difference(*definitions.PRELUDE.values()))
+        return definitions.definitions(sorts, used)
 
     def theory(self, without: Iterable[Statement] = ()) -> Theory:
         """The theory of all three modules' declarations, and the first two's equations."""
@@ -106,7 +107,13 @@ class Declarations:
             parts += [text[done:start], word or re.sub(r"[^\n]", " ", text[start:end])]
             done = end
         closing = "endfm" if specification.keyword.text == "fmod" else "endm"
-        parts += [text[done:], f"\nprotecting {ALGEBRAIC} .\n{closing}"]
+        prelude = [m for m, sorts in definitions.PRELUDE.items() if self._borrowed & set(sorts)]
+        parts += [
+            text[done:],
+            *[f"\nprotecting {m} ." for m in (ALGEBRAIC, *prelude)],
+            "\n",
+            closing,
+        ]
         imports = dict.fromkeys(definitions.MODULES, self._predefined)
         path = self._source.path
         try:

@@ -6,6 +6,7 @@ import re
 from typing import Final
 
 from cru_maude_npa import definitions, names
+from cru_maude_npa.nesting import nested
 from cru_maude_npa.numerals import NUMERAL, without_literals
 from cru_maude_npa.outline import ALGEBRAIC, SPECIFICATION, SYMBOLS
 from cru_plugin import Equation, Operator, Term, Theory, convert
@@ -42,8 +43,24 @@ def export(theory: Theory, term: Term | None = None, /) -> tuple[str, list[str]]
         for op in theory.operators
         if op.metadata == _GRAMMAR_HINT and (op.private or op.destructor)
     ]
-    text = convert(theory, "maude", term=term, reserved=_taken(theory))
-    return _protocol(text) if term is None else without_literals(text), losses
+    reserved: list[str | tuple[str, int]] = [*_taken(theory), *_overloaded(theory)]
+    text = convert(theory, "maude", term=term, reserved=reserved)
+    if term is None:
+        return _protocol(text), losses
+    if text.count(",") > 1 and any(op.assoc for op in theory.operators):
+        text = nested(Theory.parse(convert(theory, "maude", reserved=reserved)), text)
+    return without_literals(text), losses
+
+
+def _overloaded(theory: Theory) -> list[tuple[str, int]]:
+    """Beside an f of fewer arguments, `f(a, b)` could be that one, applied to the set `a, b`."""
+    shapes = {op: re.sub("_(,_)+", "_", op.name) for op in theory.operators if op.arity}
+    arities = {(shape, op.arity) for op, shape in shapes.items()}
+    return [
+        (op.name, op.arity)
+        for op, shape in shapes.items()
+        if any((shape, fewer) in arities for fewer in range(op.arity))
+    ]
 
 
 def _taken(theory: Theory) -> list[str]:
@@ -126,7 +143,7 @@ def _protocol(module: str) -> str:
     symbols += map(_frozen, starting("op"))
     # Maude-NPA's own XOR needs no extension of its laws.
     laws = [
-        _law(text, equation)
+        _law(nested(theory, text), equation)
         for text, equation in zip(starting("eq"), theory.equations, strict=True)
         if (equation.label, equation.metadata) != ("XOR-Extension", definitions.BUILTIN_UNIFY)
     ]

@@ -171,10 +171,11 @@ class Theory(TheoryBase):
         return self._core.sort(sort).kind.name
 
     def to_maude(self) -> str:
-        """The theory as a Maude functional module."""
+        """The theory as a Maude functional module. A name that would not read back is respelt."""
+        from cru_plugin.syntax.spelling import readable
         from cru_plugin.syntax.writer import format_module
 
-        return deep(format_module)(self._core.spec)
+        return deep(format_module)(readable(self._core.spec))
 
     # Terms
 

@@ -81,3 +81,9 @@ def test_a_theory_without_msg_gets_it_once_there_are_strands():
     strand = ":: nil :: [ nil | +(exp(g, E:Elem)), nil ] [nonexec]"
     model = cru_maude_npa.loads(text.replace("empty [nonexec]", strand))
     assert model.theory.is_subsort(model.strands[0].messages[0].term.sort, "Msg")
+
+
+def test_a_respelt_name_comes_back_at_each_arity():
+    builder = TheoryBuilder("T").sort("Msg")
+    theory = builder.op("a b", (), "Msg").op("a b", "Msg", "Msg").build()
+    assert from_json(convert(Theory.parse(convert(theory, "maude")), "json"), Theory) == theory

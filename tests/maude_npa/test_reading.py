@@ -394,3 +394,13 @@ def test_both_labels_alone_give_xor():
     both = f"{unit} eq X:Msg * X:Msg = null [nonexec label XOR-NilPotent] ."
     assert load(symbols=SUM, laws=both).theory.unifiable("X * a =? b")
     assert not load(symbols=SUM, laws=unit).theory.equal("null * a", "a")
+
+
+@pytest.mark.parametrize("where", ["symbols", "specification"])
+def test_messages_may_hold_numbers(where):
+    declared = "op count : Nat -> Msg ."
+    role = strand("+(count(3))")
+    model = (
+        load(role, f"pr NAT . {declared}") if where == "symbols" else load(declared + " " + role)
+    )
+    assert shown(model, model.strands[0]) == ["+count(3)"]

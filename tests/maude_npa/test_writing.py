@@ -26,6 +26,15 @@ def module(text):
         ("op X : -> Msg .", "op X%% : -> Msg ."),
         ("op 2/1 : -> Msg .", "op 2/1%% : -> Msg ."),
         ("op pair : Msg -> Msg .", "op pair : Msg -> Msg [frozen] ."),
+        ("op f : Msg -> Msg . op f : Msg Msg -> Msg .", "op f%% : Msg Msg -> Msg [frozen] ."),
+        (
+            "op m : Msg Msg -> Msg [assoc] . eq m(a, a, a, a) = a [variant] .",
+            "eq m(a, m(a, m(a, a))) = a",
+        ),
+        ("pr NAT . op n : Nat -> Msg . eq n(2) = a [variant] .", "op n : Nat%% -> Msg"),
+        ("pr QID . op n : Qid -> Msg . eq n('x) = a [variant] .", "op n : Qid%% -> Msg"),
+        ("op n : Bool -> Msg . eq n(true) = a [variant] .", "op n : Bool%% -> Msg"),
+        ("op <_> : Msg -> Msg . op <_,_> : Msg Msg -> Msg .", "op <%5F%2C%5F> : Msg Msg"),
         ("sort Id . subsort Id < Msg .", "subsort Id%% < Msg ."),
         ('op h : Msg -> Msg [metadata "grammar-arg-1"] .', '[metadata "grammar-arg-1" frozen] .'),
         ('op k : -> Msg [metadata "a -> b"] .', 'op k : -> Msg [metadata "a -> b"] .'),
@@ -59,3 +68,10 @@ def test_the_real_tool_loads_it_without_a_warning(tmp_path):
         [sys.executable, "-c", script, tool, path], input="", capture_output=True, text=True
     )
     assert (done.stderr, done.stdout.count("\nresult ")) == ("", len(theories))
+
+
+def test_a_terms_sums_are_nested_too():
+    theory = module("op m : Msg Msg -> Msg [assoc] .")
+    assert convert(theory, "maude-npa", term="m(a, a, a)") == "m(a, m(a, a))"
+    model = cru_maude_npa.loads(cru_maude_npa.dumps(theory))
+    assert model.format_term(model.parse_term("m(a, a, a)")) == "m(a, m(a, a))"

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Collection
 
 from cru_plugin.api.core import BUILTIN_UNIFY, hint
 from cru_plugin.api.term import App, Term, Var, wrap
 from cru_plugin.errors import CruError, OptionError, TheoryError
-from cru_plugin.interchange import losses, spelling
+from cru_plugin.interchange import losses
 from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
 from cru_plugin.runtime.depth import deep
 from cru_plugin.storage.json import to_json
+from cru_plugin.syntax import spelling
 from cru_plugin.syntax.prelude import MAUDE_MODULES
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, decode, encode
 from cru_plugin.theory import Theory, from_spec
@@ -37,13 +37,14 @@ def convert(
     *,
     term: Term | str | None = None,
     lossy: bool = False,
-    reserved: Collection[str] = (),
+    reserved: spelling.Reserved = (),
 ) -> str:
     """The theory of a file or a model in the format `to`; or else `term`, as that text spells it.
 
     The text of a term is in the source's syntax. What the target cannot hold is a `TheoryError`,
     or with `lossy` a warning; so is, always, the loss of something that no answer depends on.
-    `reserved` has names to avoid in Maude's notation, for adapters whose formats are built on it.
+    `reserved` has names to avoid in Maude's notation, for adapters whose formats are built on it;
+    a (name, arity) pair there leaves the name to operators of other arities.
     """
     adapter = None if to in _OWN else formats().get(to)
     if adapter is None and to not in _OWN:
@@ -120,16 +121,13 @@ def _exported(
         raise CruError(f"the adapter {to} failed: {type(error).__name__}: {error}") from error
 
 
-def _maude(theory: Theory, term: Term | None, reserved: Collection[str]) -> str:
+def _maude(theory: Theory, term: Term | None, reserved: spelling.Reserved) -> str:
     spec = theory._core.spec
-    # Maude's `var` takes any word; others are as well off written `name:Sort`.
-    variables = tuple(entry for entry in spec.variables if spelling.is_word(entry[0]))
-    name = spelling.as_word(spec.name)
     spec = spec._replace(
-        name=name + spelling.TAKEN if name in MAUDE_MODULES else name,
-        variables=variables,
+        name=spec.name + spelling.TAKEN if spec.name in MAUDE_MODULES else spec.name,
         equations=(*map(spelling.portable_equation, spec.equations), *_xor_extensions(theory)),
     )
+    spec = spelling.with_words(spec)
     theory, term = _renamed(spec, term, spelling.for_maude(spec, reserved))
     return theory.to_maude() if term is None else theory.format(term, implicit=False)
 

@@ -7,8 +7,8 @@ at its end, or if it is mixfix after its first word. The spelling holds all that
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
-from typing import Final, NamedTuple
+from collections.abc import Callable, Collection, Iterable
+from typing import Final, NamedTuple, TypeVar
 
 from cru_plugin.syntax.lexer import SPECIALS
 from cru_plugin.syntax.names import HOLE, join_name, pieces
@@ -17,10 +17,14 @@ from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS
 
 TAKEN: Final = "%%"
 
+Reserved = Collection[str | tuple[str, int]]  # names, and operators by name and arity
+
+_Key = TypeVar("_Key")
+
 _ENDS: Final = frozenset(MODULE_ENDS.values())
 _KEYWORDS: Final = frozenset([*DECLARATIONS, *MODULE_ENDS, *_ENDS, "is"])
 _PUNCTUATION: Final = frozenset([".", ":", "=", "->", "~>", "(", ")", ","])
-_NOT_SORTS: Final = _KEYWORDS | _PUNCTUATION | {"<", "Universal"}
+_NOT_SORTS: Final = _KEYWORDS | _PUNCTUATION | {"<", "@", "Universal"}
 _WORD: Final = re.compile(r'(?!---|\*\*\*)[^\s()\[\]{},:`"]*[^\s()\[\]{},:`".]')
 _SORT: Final = re.compile(r"[^{.]+(\{[^.]+\})?")
 _ODD: Final = re.compile(r"[^A-Za-z0-9~+*<>^@#$&|!?/;-]|^[-*](?=[-*]{2})")
@@ -70,7 +74,7 @@ class Renaming(NamedTuple):
         )
 
     def _operator(self, op: OperatorSpec) -> OperatorSpec:
-        name = self.operators.get((op.name, len(op.domain)), op.name)
+        name = self.operators.get(_key(op), op.name)
         if name.count(HOLE) != op.name.count(HOLE):
             op = op._replace(prec=None, gather=None)
         return op._replace(
@@ -81,14 +85,34 @@ class Renaming(NamedTuple):
         )
 
 
-def for_maude(spec: ModuleSpec, reserved: Collection[str]) -> Renaming:
+def readable(spec: ModuleSpec) -> ModuleSpec:
+    """The module, with no more respelt than the library's own reader needs."""
+    renaming = _respelling(
+        spec, lambda sort: not _reads_as_sort(sort), lambda op: not _reads_as_operator(op)
+    )
+    return with_words(renaming.module(spec) if any(renaming) else spec)
+
+
+def with_words(spec: ModuleSpec) -> ModuleSpec:
+    """With one token for the module's name, for each label and for each declared variable."""
+    return spec._replace(
+        name=_as_word(spec.name),
+        # Maude's `var` takes any word; others are as well off written `name:Sort`.
+        variables=tuple(entry for entry in spec.variables if _is_word(entry[0])),
+        equations=tuple(
+            eq._replace(label=eq.label and _as_word(eq.label)) for eq in spec.equations
+        ),
+    )
+
+
+def for_maude(spec: ModuleSpec, reserved: Reserved) -> Renaming:
     """The renaming after which Maude reads the module, and it uses no `reserved` name."""
-    sorts = [name for name in spec.sorts if name in reserved or not _is_sort_name(name)]
-    operators = [op for op in spec.operators if op.name in reserved or not _is_operator_name(op)]
-    new_sorts = _apart({name: _escape(name) for name in sorts}, spec.sorts)
-    unreadable = {op.name for op in operators if not _is_operator_name(op)}
-    wanted = {o.name: (_escape if o.name in unreadable else _marked)(o.name) for o in operators}
-    new_names = _apart(wanted, [op.name for op in spec.operators])
+    renaming = _respelling(
+        spec,
+        lambda sort: sort in reserved or not _is_sort_name(sort),
+        lambda op: op.name in reserved or _key(op) in reserved or not _is_operator_name(op),
+        reserved,
+    )
     # Maude would take a literal for a variable, and so an equation about it for a general law.
     terms = [side for eq in spec.equations for side in eq[:2]]
     terms += [op.identity for op in spec.operators if op.identity]
@@ -98,8 +122,28 @@ def for_maude(spec: ModuleSpec, reserved: Collection[str]) -> Renaming:
         for head in term.heads
         if head.role == "literal"
     }
-    renamed = {(op.name, len(op.domain)): new_names[op.name] for op in operators}
-    return Renaming(new_sorts, renamed, constants)
+    return renaming._replace(leaves=constants)
+
+
+def _respelling(
+    spec: ModuleSpec,
+    is_odd_sort: Callable[[str], bool],
+    is_odd_operator: Callable[[OperatorSpec], bool],
+    reserved: Reserved = (),
+) -> Renaming:
+    sorts = {name: _escape(name) for name in spec.sorts if is_odd_sort(name)}
+    # Operators of one name share the new one, but for those reserved by their arity.
+    odd = {
+        op: _key(op) if _key(op) in reserved else op.name
+        for op in filter(is_odd_operator, spec.operators)
+    }
+    wanted = {
+        group: (_marked if _is_operator_name(op) else _escape)(op.name) for op, group in odd.items()
+    }
+    names = _apart(wanted, [op.name for op in spec.operators])
+    return Renaming(
+        _apart(sorts, spec.sorts), {_key(op): names[group] for op, group in odd.items()}, {}
+    )
 
 
 def restoring(spec: ModuleSpec) -> Renaming:
@@ -109,11 +153,12 @@ def restoring(spec: ModuleSpec) -> Renaming:
         for op in spec.operators
         if not op.domain and (found := _LITERAL.fullmatch(op.name))
     }
-    names = {op.name for op in spec.operators}
+    declared = set(map(_key, spec.operators))
     operators = {
-        (op.name, len(op.domain)): old
+        _key(op): old
         for op in spec.operators
-        if (old := _unescape(op.name) or _unmarked(op.name)) and old not in names
+        if (old := _unescape(op.name) or _unmarked(op.name))
+        if (old, len(op.domain)) not in declared
     }
     sorts = {
         name: old
@@ -125,36 +170,32 @@ def restoring(spec: ModuleSpec) -> Renaming:
 
 
 def portable_equation(equation: EquationSpec) -> EquationSpec:
-    """With a label that is one token, and no variable named like Maude's own: #1, %1 or @1."""
+    """With no variable named like Maude's own: #1, %1 or @1; or like a string."""
     heads = [head for side in equation[:2] for head in side.heads if head.role == "var"]
     prefix = "V"
     while any(head.name.startswith(prefix) for head in heads):
         prefix += "V"
-    own = [head for head in heads if re.fullmatch(r"[#%@][0-9]+", head.name)]
-    renaming = Renaming({}, {}, {head: head._replace(name=prefix + head.name) for head in own})
-    return equation._replace(
-        left=renaming.term(equation.left),
-        right=renaming.term(equation.right),
-        label=equation.label and as_word(equation.label),
-    )
+    own = {head: head.name for head in heads if re.fullmatch(r"[#%@][0-9]+", head.name)}
+    own |= {head: _quoted(head.name) for head in heads if '"' in head.name}
+    renaming = Renaming({}, {}, {head: head._replace(name=prefix + own[head]) for head in own})
+    return equation._replace(left=renaming.term(equation.left), right=renaming.term(equation.right))
 
 
 def with_old_label(equation: EquationSpec) -> EquationSpec:
     old = _unescape(equation.label)
-    return equation._replace(label=old) if old and not is_word(old) else equation
+    return equation._replace(label=old) if old and not _is_word(old) else equation
 
 
-def as_word(name: str) -> str:
-    """The name of a module or an equation, as one token."""
-    return name if is_word(name) else _escape(name)
+def _as_word(name: str) -> str:
+    return name if _is_word(name) else _escape(name)
 
 
-def is_word(name: str) -> bool:
+def _is_word(name: str) -> bool:
     return bool(_WORD.fullmatch(name)) and name.isprintable() and name not in _NOT_SORTS
 
 
 def _is_sort_name(name: str) -> bool:
-    return bool(_SORT.fullmatch(name)) and is_word(name.partition("{")[0]) and name.isprintable()
+    return bool(_SORT.fullmatch(name)) and _is_word(name.partition("{")[0]) and name.isprintable()
 
 
 def _is_operator_name(op: OperatorSpec) -> bool:
@@ -171,11 +212,32 @@ def _is_operator_name(op: OperatorSpec) -> bool:
     return parts.count(HOLE) == len(op.domain)
 
 
+def _reads_as_sort(name: str) -> bool:
+    return _is_sort_name(name.replace(".", "x").replace("Universal", "x")) and name[-1] != "."
+
+
+def _reads_as_operator(op: OperatorSpec) -> bool:
+    """Beyond what Maude reads, this lets through such names as check_rep."""
+    name = op.name
+    parts = pieces(name)
+    return (
+        name.isprintable()
+        and join_name([name]) == name
+        and _ENDS.isdisjoint(parts)
+        and ('"' not in name or set(SPECIALS).isdisjoint(parts))
+        and (parts.count(HOLE) == len(op.domain) or name.strip(HOLE) == name)
+    )
+
+
+def _key(op: OperatorSpec) -> tuple[str, int]:
+    return op.name, len(op.domain)
+
+
 def _constant(op: OperatorSpec) -> Head:
     return Head("op", op.name, op.result, op.domain)
 
 
-def _apart(wanted: dict[str, str], taken: Iterable[str]) -> dict[str, str]:
+def _apart(wanted: dict[_Key, str], taken: Iterable[str]) -> dict[_Key, str]:
     taken = set(taken)
     found = {}
     for name, new in wanted.items():
