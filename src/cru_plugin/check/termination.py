@@ -17,7 +17,7 @@ from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation
-from cru_plugin.terms.term import subterms
+from cru_plugin.terms.term import is_folded, subterms
 
 _LARGEST = 5_000  # the orders walk a side as a tree, which a shared graph may be too large for
 
@@ -38,6 +38,8 @@ def check_termination(subject: Subject, context: Context) -> Outcome:
         return Outcome("holds", "by the subterm criterion")
     if max(side.size for rule in rules for side in rule[:2]) > _LARGEST:
         return Outcome("unknown", f"a side of an equation has over {_LARGEST:,} symbols")
+    if any(map(is_folded, subterms([side for rule in rules for side in rule[:2]]))):
+        return Outcome("unknown", "the orders cannot compare high powers of an `iter` operator")
 
     heads, trees = as_trees(subject.signature, rules)
     with suppress(LimitExceeded):

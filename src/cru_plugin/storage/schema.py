@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 @define
 class Symbol:
-    role: Literal["op", "var", "literal"]
+    role: Literal["op", "var", "literal", "count"]
     name: str
     sort: str
     domain: tuple[str, ...] = ()

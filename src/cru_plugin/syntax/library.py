@@ -183,12 +183,14 @@ def _mentioned(
         # Outside terms, a sign is punctuation, as in `A < B` and `gather (& E)`.
         if statement.keyword.text in _WITH_TERMS or token.text[0].isalnum()
     }
-    if not any(part in offered for part in prelude.mentioned(tokens, ())):
-        return {}
     names = [op.name for spec in imported for op in spec.operators]
     names += [sort for spec in imported for sort in spec.sorts]
     for statement in text.statements(*_NAMING):
-        names += takewhile(lambda word: word not in (":", ":->"), (t.text for t in statement.rest))
+        named = list(takewhile(lambda token: token.text not in (":", ":->"), statement.rest))
+        if any(token.text == "ditto" for token in statement.rest):  # it needs a first declaration
+            tokens |= {token.text: token for token in named}
+        else:
+            names += [token.text for token in named]
     declared = {*names, *(piece for name in names for piece in pieces(name))}
     found = prelude.mentioned(tokens, declared)
     return {part: tokens[found[part]] for part in sorted(found) if part in offered}

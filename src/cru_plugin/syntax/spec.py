@@ -19,7 +19,7 @@ MAX_DIGITS: Final = 600  # of a power's count; a host may have Python convert no
 class Head(NamedTuple):
     """What stands at a node. An operator goes by one of its declarations."""
 
-    role: str  # "op", "var" or "literal"
+    role: str  # "op", "var", "literal", or "count" for that of a folded power
     name: str
     sort: str
     domain: tuple[str, ...] = ()
@@ -113,7 +113,8 @@ def encode_all(terms: Sequence[Term]) -> tuple[Portable, list[int]]:
     todo = list(reversed(terms))
     while todo:
         top = todo[-1]
-        waiting = [arg for arg in top.args if id(arg) not in numbers]
+        args = top.args[:1] if top.symbol.form == ITERATED else top.args
+        waiting = [arg for arg in args if id(arg) not in numbers]
         if waiting:
             todo.extend(reversed(waiting))
             continue
@@ -124,7 +125,10 @@ def encode_all(terms: Sequence[Term]) -> tuple[Portable, list[int]]:
             head = heads.setdefault(_head(top), len(heads))
             if not top.key:
                 symbols[top.symbol] = head
-        node = (head, *[numbers[id(arg)] for arg in top.args])
+        node = (head, *[numbers[id(arg)] for arg in args])
+        if len(args) < len(top.args):
+            count = heads.setdefault(_head(top.args[1])._replace(role="count"), len(heads))
+            node += (nodes.setdefault((count,), len(nodes)),)
         numbers[id(top)] = nodes.setdefault(node, len(nodes))
     return Portable(tuple(heads), tuple(nodes)), [numbers[id(term)] for term in terms]
 
