@@ -71,7 +71,10 @@ def instance(term: Term, values: dict[str, Term]) -> Term:
         return values.get(name_of(term), term)
     if not variables([term]):  # a numeral cannot be rebuilt from its arguments
         return term
-    return term.symbol().makeTerm([instance(arg, values) for arg in term.arguments()])
+    args = [instance(arg, values) for arg in term.arguments()]
+    for _ in range(max(term.getIterExponent(), 1)):  # s^10(X) shows as one symbol over X
+        args = [term.symbol().makeTerm(args)]
+    return args[0]
 
 
 def normal(term: Term) -> Term:

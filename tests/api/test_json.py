@@ -101,7 +101,7 @@ def test_a_theory_loads_from_a_json_file():
         ({"sur\nplus": 1}, r"sur\\nplus.* @ \$"),
         (
             {"graph": {"symbols": [{"role": "x", "name": "a", "sort": "Msg"}], "nodes": []}},
-            r"one of op, var, literal @ \$\.graph\.symbols\[0\]\.role",
+            r"one of op, var, literal, count @ \$\.graph\.symbols\[0\]\.role",
         ),
     ],
 )
