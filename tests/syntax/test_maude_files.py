@@ -86,6 +86,8 @@ def test_a_variable_prints_as_it_was_written(name):
 def test_the_prelude_joins_only_the_modules_that_mention_it():
     own = "fmod M is pr BOOL . sort S . op true : -> S . op _xor_ : S S -> S ."
     assert Theory.parse(f"{own} eq true xor true = true . endfm").sorts == ("S",)
+    labelled = "eq [Bool] : true xor X:S = X:S . eq X:S xor true = X:S [label not] ."
+    assert Theory.parse(f"{own} {labelled} endfm").sorts == ("S",)
     names = {op.name for op in Theory.parse(f"{own} op p : S -> Bool . endfm").operators}
     assert names == {"true", "false", "_xor_", "p"}
     assert last(f"{own} endfm red not false and not false .") == ["result Bool: (true).Bool"]

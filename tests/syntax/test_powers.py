@@ -3,10 +3,10 @@
 import pickle
 
 import pytest
-from support.seeds import randoms
 
 from cru_plugin import ParseError, Term, Theory, check_theory, from_json, to_json
 from cru_plugin.terms import term as inner
+from support.seeds import randoms
 
 TEXT = """fmod P is
   sorts Even Odd Nat . subsorts Even Odd < Nat .

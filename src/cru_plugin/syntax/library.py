@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Final, NamedTuple
 
 from cru_plugin.errors import CruError
@@ -179,7 +179,7 @@ def _mentioned(
     tokens = {
         token.text: token
         for statement in text.statements(*_NAMING, "subsort", "subsorts", *_WITH_TERMS)[::-1]
-        for token in statement.rest
+        for token in _unlabelled(statement.rest)
         # Outside terms, a sign is punctuation, as in `A < B` and `gather (& E)`.
         if statement.keyword.text in _WITH_TERMS or token.text[0].isalnum()
     }
@@ -194,6 +194,13 @@ def _mentioned(
     declared = {*names, *(piece for name in names for piece in pieces(name))}
     found = prelude.mentioned(tokens, declared)
     return {part: tokens[found[part]] for part in sorted(found) if part in offered}
+
+
+def _unlabelled(tokens: list[Token]) -> list[Token]:
+    """Without the name in `[name] :` and in `[label name]`."""
+    if [token.text for token in tokens[:4]][2:] == ["]", ":"]:
+        tokens = tokens[4:]
+    return tokens[:1] + [token for before, token in pairwise(tokens) if before.text != "label"]
 
 
 def _extends_arithmetic(module: Module) -> bool:
