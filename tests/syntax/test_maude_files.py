@@ -2,7 +2,7 @@
 
 import pytest
 
-from cru_plugin import CruError, Session, Theory, from_json, to_json
+from cru_plugin import CruError, Session, Theory, convert, from_json, to_json
 
 TRACES = """fmod T is sort T . ops open check get view make fmod : -> T .
   op _._ : T T -> T [assoc] . op f : T -> T . op home : -> T .
@@ -100,7 +100,7 @@ def test_numerals_and_identifiers_survive_each_way_of_saving():
     )
     assert str(theory.unify("at(Q, s N) =? true")[0]) == "{N ↦ 999, Q ↦ 'a}"
     assert from_json(to_json(theory), Theory) == theory
-    for text in [theory.to_maude()]:
+    for text in (theory.to_maude(), convert(theory, "maude")):
         assert Theory.parse(text) == theory
     for text in ("(2).S", "(2).NzNat", "at('b', 12345678901234567890)"):
         assert theory.format(theory.term(text), implicit=False) == text

@@ -1,6 +1,7 @@
 """Powers of `iter` operators, held against the same operators without `iter`."""
 
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -94,3 +95,9 @@ def test_no_order_takes_a_count_for_a_constant():
     text = TEXT.replace("endfm", "eq two(s^300(X:Nat)) = two(s^400(X:Nat)) . endfm")
     text = text.replace("eq p(s(s(s(X:Nat)))) = X:Nat [variant] .", "")
     assert check_theory(Theory.parse(text), seconds=0.3)["termination"].verdict != "holds"
+
+
+def test_a_stored_power_opens():
+    sample = Path(__file__).parents[1] / "api" / "samples" / "2" / "folded-power.json"
+    theory = Theory.parse(TEXT)
+    assert from_json(sample.read_text(), Term, theory) == theory.term(f"s^{HUGE}(z)")

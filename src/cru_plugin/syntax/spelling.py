@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Final, NamedTuple, TypeVar
 
 from cru_plugin.syntax.lexer import SPECIALS
-from cru_plugin.syntax.names import HOLE, join_name, pieces
+from cru_plugin.syntax.names import HOLE, QIDS, is_verbatim, join_name, pieces
 from cru_plugin.syntax.spec import EquationSpec, Head, ModuleSpec, OperatorSpec, Portable
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS
 
@@ -116,11 +116,12 @@ def for_maude(spec: ModuleSpec, reserved: Reserved) -> Renaming:
     # Maude would take a literal for a variable, and so an equation about it for a general law.
     terms = [side for eq in spec.equations for side in eq[:2]]
     terms += [op.identity for op in spec.operators if op.identity]
+    quoted = {op.result for op in spec.operators if op.name == QIDS}  # QID has its own literals
     constants = {
         head: Head("op", f"'{_quoted(head.name)}'@{_quoted(head.sort)}", head.sort)
         for term in terms
         for head in term.heads
-        if head.role == "literal"
+        if head.role == "literal" and not (head.sort in quoted and is_verbatim(f"'{head.name}"))
     }
     return renaming._replace(leaves=constants)
 
