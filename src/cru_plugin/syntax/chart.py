@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, NamedTuple, TypeAlias
 
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.grammar import TOKEN, Grammar, Reach, Rule, Step, Word
+from cru_plugin.syntax.lexer import POLL_EVERY
 
 # A node lists the ways to read some tokens as a term: (rule, arguments, first token).
 Node: TypeAlias = "list[tuple[Rule, Path | None, int]]"
@@ -33,13 +35,19 @@ class Stuck(NamedTuple):
     overworked: bool = False  # or there are too many parses to follow
 
 
-def recognise(grammar: Grammar, goal: list[Step], words: list[Word]) -> Node | Stuck:
+def recognise(
+    grammar: Grammar, goal: list[Step], words: list[Word], context: Context
+) -> Node | Stuck:
     """All the parses of `words`, the last of which is END."""
     outside: Origin = ([], grammar.reach(()), 0)
     waiting: list[Item] = [(step, outside, 0, None) for step in goal]
     moved: list[Item] = []  # items whose step has taken the token or the term that it wanted
     fuel = _BASE_WORK + _WORK_PER_TOKEN * len(words)
+    polled = fuel
     for position in range(len(words) - 1):
+        if polled - fuel > POLL_EVERY or position % POLL_EVERY == 0:
+            polled = fuel
+            context.poll()
         if waiting:
             awaited = (waiting[0][0],) if len(waiting) == 1 else _steps(waiting)
             reach = grammar.reach(awaited)
@@ -72,7 +80,7 @@ def recognise(grammar: Grammar, goal: list[Step], words: list[Word]) -> Node | S
                 continue
 
             rule = step.rule
-            kind, level = rule[:2]
+            kind, level = rule.kind, rule.level
             takers, reach, start = origin
             node = nodes.get((start, kind, level))
             if node is not None:
@@ -148,7 +156,7 @@ def _steps(items: list[Item]) -> tuple[Step, ...]:
 
 def _follow(origin: Origin, rule: Rule) -> int:
     """The tokens that can come after a term that `rule` makes from `origin` on."""
-    kind, level = rule[:2]
+    kind, level = rule.kind, rule.level
     tokens = origin[1].growth(kind, level)[1]
     for step, _, follow, _ in origin[0]:
         if step.kind == kind and level <= step.bound:

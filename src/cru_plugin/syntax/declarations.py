@@ -6,14 +6,13 @@ from collections.abc import Collection
 from typing import Any, Final, NamedTuple
 
 from cru_plugin.errors import ParseError
-from cru_plugin.syntax.diagnosis import undeclared_sort
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
 from cru_plugin.syntax.notation import Notation
-from cru_plugin.syntax.parser import Phrase
 from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode, split_metadata
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
 from cru_plugin.syntax.strings import unquote
+from cru_plugin.syntax.wording import undeclared_sort
 
 _FLAGS: Final = {
     "assoc": "assoc", "associative": "assoc", "comm": "comm", "commutative": "comm",
@@ -127,7 +126,7 @@ def read_equation(statement: Statement, notation: Notation) -> EquationSpec:
         fields |= _equation_attributes(Cursor(tokens[start], tokens[start + 1 : -1]))
     if start == 0:
         raise keyword.after().error("expected an equation, `left = right`")
-    left, right = notation.phrase(Phrase(tokens[:start], ("=",)))
+    left, right = notation.phrase(tokens[:start], ("=",))
     return EquationSpec(encode(left), encode(right), **fields)
 
 

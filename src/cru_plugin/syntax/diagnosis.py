@@ -10,21 +10,15 @@ from cru_plugin.syntax.grammar import BESIDE, END, Grammar
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.vocabulary import Vocabulary
+from cru_plugin.syntax.wording import short, undeclared_sort
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term
 
-_SHOWN: Final = 120  # characters of a term or a token in a message
 _POLYMORPHIC: Final = {
     "==": "_==_",
     "=/=": "_=/=_",
     **dict.fromkeys(["if", "then", "else", "fi"], "if_then_else_fi"),
 }
-
-
-def undeclared_sort(name: str, known: list[str]) -> str:
-    if name == "Bool":
-        return "the sort Bool is not declared, and the module does not import BOOL"
-    return f"the sort {_short(name)} is not declared{suggestion(name, known)}"
 
 
 def unknown(vocabulary: Vocabulary, token: Token, implicit: bool) -> CruError:
@@ -52,8 +46,8 @@ def unknown(vocabulary: Vocabulary, token: Token, implicit: bool) -> CruError:
     elif signs:
         hint = f"; if `{max(signs, key=len)}` is meant as an operator, put spaces around it"
     elif text[0].isupper() and not implicit and not hint:
-        hint = f"; declare a variable with `var`, or write it as {_short(text)}:Sort"
-    return token.error(f"`{_short(text)}` is not declared{hint}")
+        hint = f"; declare a variable with `var`, or write it as {short(text)}:Sort"
+    return token.error(f"`{short(text)}` is not declared{hint}")
 
 
 def unexpected(
@@ -62,7 +56,7 @@ def unexpected(
     position = stuck.position
     at_end = position == len(tokens) or tokens[position].text == BESIDE
     token = tokens[position - 1].after() if at_end else tokens[position]
-    reason = "the text ends too soon" if at_end else f"unexpected `{_short(token.text)}`"
+    reason = "the text ends too soon" if at_end else f"unexpected `{short(token.text)}`"
     wanted = ["a term"] if stuck.wanted & (1 << len(grammar.kinds)) - 1 else []
     for text, bit in grammar.bits.items():
         if stuck.wanted & bit and text[0] != " ":
@@ -77,7 +71,7 @@ def unexpected(
 def unclear(token: Token, candidates: list[Term]) -> CruError:
     sorts = [leaf.sort.name for leaf in candidates]
     return token.sort_error(
-        f"the kind of {token.text} is unclear: its sort could be {_short(' or '.join(sorts))}. "
+        f"the kind of {token.text} is unclear: its sort could be {short(' or '.join(sorts))}. "
         f"Write it with its sort, as in {token.text}:{sorts[0]}"
     )
 
@@ -97,7 +91,7 @@ def ambiguous(vocabulary: Vocabulary, token: Token, readings: list[list[Term]]) 
         (readings[0][-1], readings[1][-1]),
     )
     printer = Printer(vocabulary)
-    one, other = (_short(printer.write(term, Style.GROUPED)) for term in (first, second))
+    one, other = (short(printer.write(term, Style.GROUPED)) for term in (first, second))
     if one == other or (first.sort.kind is not second.sort.kind and not first.args):
         return token.sort_error(
             f"the term is ambiguous: it can be of sort {first.sort} or {second.sort}. "
@@ -143,7 +137,7 @@ def ill_kinded(
                     declared += _call_hint(vocabulary, tokens, args[1][0][2] - 1)
                 return tokens[start].sort_error(
                     f"{rule.symbol.name} cannot take arguments of the kinds "
-                    f"({_short(', '.join(shown))}); there is only {declared}"
+                    f"({short(', '.join(shown))}); there is only {declared}"
                 )
         kinds[id(node)] = options
 
@@ -181,7 +175,3 @@ def _call_hint(vocabulary: Vocabulary, tokens: list[Token], position: int) -> st
 
 def _arities(vocabulary: Vocabulary, name: str) -> set[int]:
     return {symbol.arity for symbol, form in vocabulary.fixities.items() if form.prefix == name}
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= _SHOWN else text[:_SHOWN] + "…"

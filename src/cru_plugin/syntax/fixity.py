@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Final, NamedTuple
+from typing import Final, final
 
 from cru_plugin.syntax.names import HOLE, pieces, single_token
 from cru_plugin.syntax.spec import OperatorSpec
@@ -15,19 +15,17 @@ _UNARY: Final = 15
 _INFIX: Final = 41
 
 
-class Fixity(NamedTuple):
-    prefix: str  # the name as one token
-    pattern: tuple[str, ...]  # tokens and holes; empty if there is only the prefix form
-    prec: int
-    gather: tuple[int, ...]  # the loosest precedence of each argument
-
-    @property
-    def open_left(self) -> bool:
-        return self.pattern[:1] == (HOLE,)
-
-    @property
-    def open_right(self) -> bool:
-        return self.pattern[-1:] == (HOLE,)
+@final
+class Fixity:
+    def __init__(
+        self, prefix: str, pattern: tuple[str, ...], prec: int, gather: tuple[int, ...]
+    ) -> None:
+        self.prefix = prefix  # the name as one token
+        self.pattern = pattern  # tokens and holes; empty if there is only the prefix form
+        self.prec = prec
+        self.gather = gather  # the loosest precedence of each argument
+        self.open_left = bool(pattern) and pattern[0] == HOLE
+        self.open_right = bool(pattern) and pattern[-1] == HOLE
 
 
 def fixity(symbol: Symbol, declarations: Sequence[OperatorSpec]) -> Fixity:

@@ -9,7 +9,6 @@ from cru_plugin.syntax import declarations
 from cru_plugin.syntax.declarations import OperatorText, unsupported
 from cru_plugin.syntax.lexer import suggestion
 from cru_plugin.syntax.module import Module, build, equation, merge
-from cru_plugin.syntax.parser import Phrase
 from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec, encode
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS, Cursor, ModuleText
 from cru_plugin.terms.signature import Signature
@@ -119,6 +118,6 @@ def _with_operators(spec: ModuleSpec, order: Signature, texts: list[OperatorText
                 beside = (
                     op.domain[op.identity_side == "right"] if len(op.domain) == 2 else op.result
                 )
-                [identity] = notation.phrase(Phrase(tokens, kind=notation.signature.sort(beside)))
+                [identity] = notation.phrase(tokens, kind=notation.signature.sort(beside))
                 operators[number] = op._replace(identity=encode(identity))
     return spec._replace(operators=tuple(operators))

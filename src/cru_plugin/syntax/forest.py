@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 from typing import Final
 
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.chart import Node, argument_lists
 from cru_plugin.syntax.grammar import Rule
 from cru_plugin.terms.symbols import Symbol
@@ -21,11 +22,12 @@ class Ambiguous(Exception):
         self.readings = readings  # two, or none if there were too many to compare
 
 
-def evaluate(root: Node) -> list[Term]:
+def evaluate(root: Node, context: Context) -> list[Term]:
     """The terms of the whole text."""
     values: dict[int, list[Term]] = {}
     todo: list[tuple[Node, list[tuple[Rule, list[Node]]] | None]] = [(root, None)]
     while todo:
+        context.poll()
         node, readings = todo.pop()
         if readings is None:
             if id(node) in values:

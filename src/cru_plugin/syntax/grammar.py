@@ -6,8 +6,7 @@ masks, in which the lowest bits stand for "can begin a term of kind n".
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Final, NamedTuple
+from typing import Final, final
 
 from cru_plugin.syntax.fixity import ANY, PREFIX_GATHER, Fixity
 from cru_plugin.syntax.names import HOLE
@@ -17,54 +16,69 @@ from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term
 
 TOKEN: Final = -1  # in place of a kind, for a step that takes a token
+VARIADIC: Final = -1  # in place of a length, at the end of f(a, b, …) where f is assoc
 CACHE_SIZE: Final = 4096
 
 # Tokens that no text holds, as each has a space.
 END: Final = " end"
 BESIDE: Final = " beside"  # between terms that are given apart but share a kind
-_PUNCTUATION: Final = ("(", ")", ",", "=", "=?", "<=?", "/\\", END, BESIDE)
+PUNCTUATION: Final = ("(", ")", ",", "=", "=?", "<=?", "/\\", END, BESIDE)
 
 
-class Rule(NamedTuple):
-    """What a chain of steps makes. With no symbol and no leaf, it is parentheses."""
+@final
+class Rule:
+    """What a chain of steps makes. With no symbol, it is parentheses or a leaf."""
 
-    kind: int
-    level: int = 0  # twice the precedence; see `Grammar._add_mixfix` for the odd ones
-    symbol: Symbol | None = None
-    leaf: Term | None = None
-    times: int = 1  # the 3 of f^3(x)
-    open_right: bool = False
+    __slots__ = ("kind", "leaf", "level", "open_right", "symbol", "times")
+
+    def __init__(self, kind: int, symbol: Symbol | None = None) -> None:
+        self.kind = kind
+        self.symbol = symbol
+        self.level = 0  # twice the precedence; see `Grammar._add_mixfix` for the odd ones
+        self.open_right = False
+        self.leaf: Term | None = None  # None also where it is left to the token
+        self.times = 1  # the 3 of f^3(x), or 0 where it is left to the token
 
 
+@final
 class Step:
-    __slots__ = ("after", "bound", "first", "kind", "onward", "rule")
+    __slots__ = ("after", "bound", "first", "kind", "length", "onward", "rule")
 
     def __init__(self, rule: Rule, first: int, kind: int = TOKEN, bound: int = 0) -> None:
         self.rule = rule
         self.first = first  # the tokens that it can begin with
         self.kind = kind
         self.bound = bound  # the highest level of the term that it takes
-        self.after: tuple[Step, ...] = ()  # empty at the end of the rule
+        self.length = 1  # of the chain so far
+        self.after: list[Step] = []  # empty at the end of the rule
         self.onward = 0  # the tokens that the steps after it can begin with
 
-    def then(self, *steps: Step) -> Step:
-        self.after += steps
-        for step in steps:
-            self.onward |= step.first
-        return steps[-1]
+    def then(self, step: Step) -> Step:
+        self.after.append(step)
+        self.onward |= step.first
+        step.length = self.length + 1
+        return step
+
+    def takes(self, rule: Rule) -> bool:
+        return self.kind == rule.kind and rule.level <= self.bound
 
 
-class Word(NamedTuple):
+@final
+class Word:
     """What a token can be."""
 
-    mask: int
-    starts: tuple[Step, ...] = ()  # the first steps of the rules that begin with it
+    __slots__ = ("mask", "starts")
+
+    def __init__(self, mask: int, starts: list[Step]) -> None:
+        self.mask = mask
+        self.starts = starts  # the first steps of the rules that begin with it
 
 
+@final
 class Reach:
     """The terms that can begin at a place: those awaited, and their leftmost arguments."""
 
-    def __init__(self, leading: list[list[Step]], awaited: Iterable[Step]) -> None:
+    def __init__(self, leading: list[list[Step]], awaited: list[Step]) -> None:
         self._leading = leading
         self._growth: dict[tuple[int, int], tuple[list[Step], int]] = {}
         self.levels = [-1] * len(leading)
@@ -90,6 +104,7 @@ class Reach:
         return found
 
 
+@final
 class Grammar:
     """With `kindless`, all kinds are one: that tells a fault of sorts from one of syntax."""
 
@@ -97,7 +112,7 @@ class Grammar:
         self, signature: Signature, fixities: dict[Symbol, Fixity], kindless: bool = False
     ) -> None:
         self.numbers = {kind: 0 if kindless else n for n, kind in enumerate(signature.kinds)}
-        self.kinds = range(1 if kindless else len(signature.kinds))
+        self.kinds = list(range(1 if kindless else len(signature.kinds)))
         self.bits: dict[str, int] = {}
         self._starts: dict[str, list[Step]] = {}
         self._leading: list[list[Step]] = [[] for _ in self.kinds]  # by the kind that they take
@@ -105,7 +120,7 @@ class Grammar:
         self._reaches: dict[tuple[Step, ...], Reach] = {}
         self._goals: dict[tuple[tuple[str, ...], str, int | None], list[Step]] = {}
 
-        for token in _PUNCTUATION:
+        for token in PUNCTUATION:
             self._bit(token)
         for kind in self.kinds:
             self._add_parentheses(kind)
@@ -121,9 +136,9 @@ class Grammar:
                 if level >= 0:
                     self._begins[corner] |= 1 << kind
 
-    def word(self, text: str, more: Sequence[Step] = (), qualifies: Sort | None = None) -> Word:
+    def word(self, text: str, more: list[Step], qualifies: Sort | None = None) -> Word:
         """The meanings of a token: the signature's, `more`, and that of `.Sort`."""
-        starts = (*self._starts.get(text, ()), *more)
+        starts = self._starts.get(text, []) + more
         mask = self.bits.get(text, 0)
         for step in starts:
             mask |= self._begins[step.rule.kind]
@@ -131,19 +146,29 @@ class Grammar:
             mask |= self.bits[f" .{self.numbers[qualifies.kind]}"]
         return Word(mask, starts)
 
-    def leaf(self, term: Term) -> Step:
-        return Step(Rule(self.numbers[term.sort.kind], leaf=term), 0)
+    def knows(self, text: str) -> bool:
+        """Whether the token is punctuation, or in an operator's syntax."""
+        return text in self.bits or text in self._starts
+
+    def leaf(self, kind: Sort, term: Term | None = None) -> Step:
+        rule = Rule(self.numbers[kind])
+        rule.leaf = term
+        return Step(rule, 0)
 
     def prefix_form(self, symbol: Symbol, times: int = 1) -> Step:
-        rule = Rule(self.numbers[symbol.kind], symbol=symbol, times=times)
-        last = first = Step(rule, 0)
+        rule = Rule(self.numbers[symbol.kind], symbol)
+        rule.times = times
+        first = Step(rule, 0)
+        last = first
         for position, kind in enumerate(symbol.domain):
             separator = last.then(self._token(rule, "," if position else "("))
             last = separator.then(self._hole(rule, self.numbers[kind], PREFIX_GATHER))
             if position and symbol.assoc:
                 last.then(separator)
         if symbol.domain:
-            last.then(self._token(rule, ")"))
+            last = last.then(self._token(rule, ")"))
+        if symbol.assoc:
+            last.length = VARIADIC
         return first
 
     def goal(self, between: tuple[str, ...], joiner: str, kind: Sort | None) -> list[Step]:
@@ -160,14 +185,16 @@ class Grammar:
             endings = [self._token(rule, END)]
             if joiner and goal:
                 endings.append(self._token(rule, joiner))
-                endings[-1].then(*goal)
+                for first in goal:
+                    endings[-1].then(first)
             for last in goal:
                 if between:
                     sign = last.then(Step(rule, sum({self.bits[text] for text in between})))
                     last = sign.then(self._hole(rule, last.kind, ANY))
                     if between == (BESIDE,):
                         last.then(sign)
-                last.then(*endings)
+                for ending in endings:
+                    last.then(ending)
             self._goals[key] = goal
         return goal
 
@@ -176,7 +203,7 @@ class Grammar:
         if reach is None:
             if len(self._reaches) > CACHE_SIZE:
                 self._reaches.clear()
-            reach = self._reaches[awaited] = Reach(self._leading, awaited)
+            reach = self._reaches[awaited] = Reach(self._leading, list(awaited))
         return reach
 
     def _bit(self, text: str) -> int:
@@ -207,13 +234,16 @@ class Grammar:
             and fixity.gather[0] == prec <= fixity.gather[1]
             and (kind, prec) not in self._regrouped
         )
-        rule = Rule(kind, 2 * prec + regroups, symbol, open_right=fixity.open_right)
-        holes = zip(symbol.domain, fixity.gather, strict=True)
+        rule = Rule(kind, symbol)
+        rule.level = 2 * prec + int(regroups)
+        rule.open_right = fixity.open_right
+        holes = 0
         steps: list[Step] = []
         for piece in fixity.pattern:
             if piece == HOLE:
-                domain, bound = next(holes)
-                steps.append(self._hole(rule, self.numbers[domain], bound))
+                domain = self.numbers[symbol.domain[holes]]
+                steps.append(self._hole(rule, domain, fixity.gather[holes]))
+                holes += 1
             else:
                 steps.append(self._token(rule, piece))
             if len(steps) > 1:

@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Final, NamedTuple
+from typing import Final, final
 
 from cru_plugin.errors import ParseError, SortError
+from cru_plugin.runtime import clock
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.source import plain_text
 
 SPECIALS: Final = "()[]{},"
 NESTING: Final = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
-MAX_BRACKETS: Final = 20_000  # above a term's depth, since a long sum may be written nested
+POLL_EVERY: Final = 1024  # tokens
 
-_TOKEN: Final = re.compile(r'(?:[^\s()\[\]{},`"]++|`\S|"(?:[^"\\]|\\.)*+")++|\S')
-_PARENTHESIS: Final = re.compile(r"`.|[()]")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-    source: str
+_TOKEN: Final = r'(?:[^\s()\[\]{},`"]++|`\S|"(?:[^"\\]|\\.)*+")++|\S'
+_PARENTHESIS: Final = r"`.|[()]"
 
 
+@final
+class Line:
+    __slots__ = ("number", "source", "text")
+
+    def __init__(self, number: int, text: str, source: str) -> None:
+        self.number = number
+        self.text = text
+        self.source = source
+
+
+@final
 class Token:
     __slots__ = ("column", "ends_line", "line", "text")
 
@@ -52,11 +59,23 @@ class Token:
         return self.line is following.line and self.column + len(self.text) == following.column
 
 
-def scan(text: str | Iterable[str], source: str = "") -> Iterator[Token]:
-    """The tokens of a text, or of lines that are read only as they are needed."""
+def poll(context: Context | None) -> None:
+    """Let a time limit, a cancel or Ctrl-C act. Reading counts no steps."""
+    if context is None:
+        clock.poll(0.0, None, None)
+    else:
+        context.poll()
+
+
+def scan(
+    text: str | Iterable[str], source: str = "", context: Context | None = None
+) -> Iterator[list[Token]]:
+    """The tokens of each line that has any. Lines given apart are read only as they are needed."""
     opening: Token | None = None  # of the comment in parentheses that is still open
     depth = 0
     for line in _lines(text, source):
+        if line.number % POLL_EVERY == 0:
+            poll(context)
         tokens: list[Token] = []
         start = 0
         while True:
@@ -64,46 +83,49 @@ def scan(text: str | Iterable[str], source: str = "") -> Iterator[Token]:
                 start, depth = _skip_comment(line.text, start, depth)
                 if depth:
                     break
-            opening = _scan_line(line, start, tokens)
+            opening = _scan_line(line, start, tokens, context)
             if opening is None:
                 break
             start = opening.column - 1
         if tokens:
             tokens[-1].ends_line = True
-            yield from tokens
+            yield tokens
     if opening is not None:
         raise opening.error("a comment that starts with `(` runs to its `)`, and this has none")
 
 
-def tokenize(text: str) -> list[Token]:
-    """The tokens of a term or a problem, of which there must be some."""
-    tokens = list(scan(text))
-    if not tokens:
-        raise ParseError("expected a term, but the text is empty")
+def tokenize(text: str, context: Context | None = None) -> list[Token]:
+    tokens: list[Token] = []
+    for line in scan(text, "", context):
+        tokens.extend(line)
     return tokens
 
 
-def check_brackets(tokens: list[Token]) -> None:
-    """Refuse hopeless nesting now: finding the term too deep would first take a whole parse."""
-    if len(tokens) > MAX_BRACKETS:
-        depth = 0
-        for token in tokens:
-            depth += NESTING.get(token.text, 0)
-            if depth > MAX_BRACKETS:
-                raise token.error(f"brackets are nested more than {MAX_BRACKETS:,} deep here")
+def words_of(text: str, context: Context | None = None) -> list[str]:
+    """The tokens without their places, which only an error needs."""
+    if _is_plain(text):
+        return _split(plain_text(text))
+    return [token.text for token in tokenize(text, context)]
 
 
-def split(tokens: list[Token], separator: str) -> list[list[Token]]:
-    """The runs of tokens between the separators that no bracket encloses."""
-    runs: list[list[Token]] = [[]]
-    depth = 0
-    for token in tokens:
-        depth += NESTING.get(token.text, 0)
-        if depth == 0 and token.text == separator:
-            runs.append([])
-        else:
-            runs[-1].append(token)
-    return runs
+def token_at(text: str, position: int, context: Context | None) -> Token:
+    """The token with that number, found with little work on the text after it."""
+    if not _is_plain(text):
+        return tokenize(text, context)[position]
+    text = plain_text(text)
+    word = ""
+    offset = 0
+    for each in _split(text, position + 1)[: position + 1]:
+        offset = text.find(each, offset + len(word))
+        word = each
+    start = text.rfind("\n", 0, offset) + 1
+    line = Line(text.count("\n", 0, start) + 1, text[start:].partition("\n")[0], "")
+    return Token(word, line, offset - start + 1)
+
+
+def nesting(word: str) -> int:
+    """1 for a bracket that opens, -1 for one that closes, and otherwise 0."""
+    return NESTING.get(word, 0) if len(word) == 1 else 0
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -115,31 +137,56 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean `{names[close[0]]}`?" if close else ""
 
 
+def _is_plain(text: str) -> bool:
+    """Whether it has no string, no escape and no comment."""
+    return not ('"' in text or "`" in text or "---" in text or "***" in text)
+
+
+def _split(plain: str, most: int = -1) -> list[str]:
+    plain = plain.replace("(", " ( ").replace(")", " ) ").replace(",", " , ")
+    plain = plain.replace("[", " [ ").replace("]", " ] ").replace("{", " { ").replace("}", " } ")
+    return plain.split(None, most)
+
+
 def _lines(text: str | Iterable[str], source: str) -> Iterator[Line]:
     number = 0
-    for chunk in [text] if isinstance(text, str) else text:
+    chunks: Iterable[str] = [text] if isinstance(text, str) else text
+    for chunk in chunks:
         for line in plain_text(chunk).removesuffix("\n").split("\n"):
             number += 1
             yield Line(number, line, source)
 
 
-def _scan_line(line: Line, start: int, tokens: list[Token]) -> Token | None:
+def _scan_line(
+    line: Line, start: int, tokens: list[Token], context: Context | None
+) -> Token | None:
     """Add the tokens up to a comment. Returns the comment's start if it is in parentheses."""
-    for match in _TOKEN.finditer(line.text, start):
+    text = line.text
+    if not start and _is_plain(text):
+        for word in _split(text):
+            start = text.find(word, start)
+            tokens.append(Token(word, line, start + 1))
+            start += len(word)
+            if len(tokens) % POLL_EVERY == 0:
+                poll(context)
+        return None
+    for match in re.compile(_TOKEN).finditer(text, start):
         word = match[0]
         token = Token(word, line, match.start() + 1)
         if word.startswith(("---", "***")):
-            return token if line.text[match.start() + 3 :].lstrip().startswith("(") else None
+            return token if text[match.start() + 3 :].lstrip().startswith("(") else None
         tokens.append(token)
+        if len(tokens) % POLL_EVERY == 0:
+            poll(context)
         if word == '"':  # a string that is never closed: trying each later quote is quadratic
-            rest = re.compile(r"[^\s()\[\]{},]+|\S").finditer(line.text, match.end())
+            rest = re.compile(r"[^\s()\[\]{},]+|\S").finditer(text, match.end())
             tokens += [Token(found[0], line, found.start() + 1) for found in rest]
             break
     return None
 
 
 def _skip_comment(text: str, start: int, depth: int) -> tuple[int, int]:
-    for match in _PARENTHESIS.finditer(text, start):
+    for match in re.compile(_PARENTHESIS).finditer(text, start):
         depth += NESTING.get(match[0], 0)
         if depth == 0:
             return match.end(), 0

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Container, Sequence
-from functools import cached_property
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Final, NamedTuple, final
 
 from cru_plugin.errors import ParseError, SortError
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.grammar import BESIDE
-from cru_plugin.syntax.lexer import NESTING, Token, split, tokenize
+from cru_plugin.syntax.lexer import Token, nesting
+from cru_plugin.syntax.lr import LRParser, Tables
 from cru_plugin.syntax.names import spell
-from cru_plugin.syntax.parser import Given, Parser, Phrase
+from cru_plugin.syntax.phrase import Passage, Phrase
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.spec import OperatorSpec
-from cru_plugin.syntax.vocabulary import Vocabulary, default_sort
+from cru_plugin.syntax.vocabulary import Vocabulary, default_sort, named_leaves
 from cru_plugin.terms.signature import Signature
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.term import Term
+from cru_plugin.terms.term import Term, equal, pairs_of, sides_of
 
 Groups = Sequence[Sequence[str | Term]]
+
+_NONE: Final[set[Term]] = set()
 
 
 class ParsedProblem(NamedTuple):
@@ -29,6 +30,7 @@ class ParsedProblem(NamedTuple):
     extra: list[list[Term]]
 
 
+@final
 class Notation:
     """With `implicit`, an undeclared capitalised name is a variable of its place's top sort."""
 
@@ -38,18 +40,37 @@ class Notation:
         self.signature = signature
         self.variables = variables
         self.vocabulary = Vocabulary(signature, operators, variables)
+        self._tables: Tables | None = None
+        self._printer = Printer(self.vocabulary)
 
-    default_sort = staticmethod(default_sort)
+    def default_sort(self, kind: Sort) -> Sort:
+        return default_sort(kind)
 
-    def term(self, text: str, kind: Sort | None = None, *, implicit: bool = True) -> Term:
-        return self.phrase(Phrase(tokenize(text), kind=kind), implicit=implicit)[0]
+    def term(
+        self,
+        text: str,
+        kind: Sort | None = None,
+        *,
+        implicit: bool = True,
+        context: Context | None = None,
+    ) -> Term:
+        passage = Passage(self.vocabulary, [text], None, context)
+        phrase = Phrase(passage, 0, len(passage.words), (), "", kind)
+        return self._read([phrase], implicit, [], context)[0][0]
 
-    def phrase(self, phrase: Phrase, *, implicit: bool = False) -> list[Term]:
-        return Parser(self.vocabulary, [phrase], implicit).parse()[0]
+    def phrase(
+        self, tokens: list[Token], between: tuple[str, ...] = (), kind: Sort | None = None
+    ) -> list[Term]:
+        """The terms in some tokens of a file: see `Grammar.goal`."""
+        passage = Passage(self.vocabulary, [], tokens)
+        phrase = Phrase(passage, 0, len(passage.words), between, "", kind)
+        return self._read([phrase], False, [], None)[0]
 
-    def groups(self, groups: Groups, *, implicit: bool = True) -> list[list[Term]]:
+    def groups(
+        self, groups: Groups, *, implicit: bool = True, context: Context | None = None
+    ) -> list[list[Term]]:
         """The terms of each group share a kind, and one name is one variable across all."""
-        return self._parse([], groups, implicit)
+        return self._parse([], groups, implicit, context)
 
     def problem(
         self,
@@ -58,22 +79,26 @@ class Notation:
         *,
         extra: Groups = (),
         implicit: bool = True,
+        context: Context | None = None,
     ) -> ParsedProblem:
         """Parse `l =? r /\\ … such that t, … irreducible`, and `extra` over the same variables.
 
         With no `arrows` there is one term in place of the equations, which goes first in `extra`.
         """
-        body, constraints = _cut_constraints(tokenize(text) if isinstance(text, str) else text)
-        ways = list(
-            product(
-                self._splittings(body, arrows, "/\\") if arrows else [[Phrase(body)]],
-                self._splittings(constraints, (), ",") if constraints else [[]],
-            )
-        )
+        if isinstance(text, str):
+            passage = Passage(self.vocabulary, [text], None, context)
+        else:
+            passage = Passage(self.vocabulary, [], text, context)
+        end, start = _find_constraints(passage)
+        bodies = self._splittings(Phrase(passage, 0, end, arrows, "/\\" if arrows else ""))
+        lists: list[list[Phrase]] = [[]]
+        if start:
+            lists = self._splittings(Phrase(passage, start, len(passage.words) - 1, (), ","))
+        ways = [(body, constraints) for body in bodies for constraints in lists]
         while True:
             equations, terms = ways.pop(0)
             try:
-                found = self._parse(equations + terms, extra, implicit)
+                found = self._parse(equations + terms, extra, implicit, context)
                 break
             except (ParseError, SortError):
                 if not ways:
@@ -84,158 +109,150 @@ class Notation:
         irreducible = [term for group in found[first:second] for term in group]
         if not arrows:
             return ParsedProblem([], irreducible, [sides, *found[second:]])
-        pairs = list(zip(sides[::2], sides[1::2], strict=True))
-        return ParsedProblem(pairs, irreducible, found[second:])
+        return ParsedProblem(pairs_of(sides), irreducible, found[second:])
 
     def format(self, term: Term, *, implicit: bool = False) -> str:
         """Text that parses back to the term; in Maude too, unless `implicit`."""
-        return self._format(term, self._bare([term]) if implicit else (), False)
+        return self._format(term, self._bare([term]) if implicit else _NONE, False)
 
     def format_bindings(
-        self, pairs: Sequence[tuple[Term, Term]], *, implicit: bool = True
+        self, pairs: list[tuple[Term, Term]], *, implicit: bool = True
     ) -> list[tuple[str, str]]:
-        bare = self._bare([term for pair in pairs for term in pair]) if implicit else set()
+        bare = self._bare(sides_of(pairs)) if implicit else _NONE
         return [
-            (
-                self._printer.leaf(variable, variable in bare),
-                self._format(value, bare, implicit),
-            )
+            (self._printer.leaf(variable, variable in bare), self._format(value, bare, implicit))
             for variable, value in pairs
         ]
 
     def undeclared(self, text: str) -> dict[str, int]:
         """The undeclared lower-case names in a problem, each with its number of arguments."""
         vocabulary = self.vocabulary
-        body, constraints = _cut_constraints(vocabulary.glue(tokenize(text)))
+        passage = Passage(vocabulary, [text])
+        words = passage.words
+        end, start = _find_constraints(passage)
+        counts = _argument_counts(words)
         arities: dict[str, int] = {}
-        for tokens in (body, constraints):
-            counts = _argument_counts(tokens)
-            for position, token in enumerate(tokens):
-                name = token.text
-                plain = name[0].islower() and name.rstrip("'").replace("_", "").isalnum()
-                if plain and name not in vocabulary.tokens and name not in self.variables:
-                    arity = counts.get(position + 1, 0)
-                    if arities.setdefault(name, arity) != arity:
-                        raise token.error(
-                            f"{name} has {arity} argument{'s' * (arity != 1)} here, "
-                            f"but {arities[name]} earlier"
-                        )
+        for position in [*range(end), *range(start or len(words), len(words) - 1)]:
+            name = words[position]
+            plain = name[0].islower() and name.rstrip("'").replace("_", "").isalnum()
+            if plain and name not in vocabulary.tokens and name not in self.variables:
+                arity = counts.get(position + 1, 0)
+                if arities.setdefault(name, arity) != arity:
+                    raise passage.error(
+                        position,
+                        f"{name} has {arity} argument{'' if arity == 1 else 's'} here, "
+                        f"but {arities[name]} earlier",
+                    )
         return arities
 
-    @cached_property
-    def _printer(self) -> Printer:
-        return Printer(self.vocabulary)
+    def _splittings(self, whole: Phrase) -> list[list[Phrase]]:
+        """Cut at each joiner, which keeps parses small; or not, if the module has one too."""
+        cut = whole.cut()
+        if not cut:
+            return [[whole]]
+        return [cut, [whole]] if len(cut) > 1 and whole.joiner in self.vocabulary.tokens else [cut]
 
-    def _splittings(
-        self, tokens: list[Token], between: tuple[str, ...], joiner: str
-    ) -> list[list[Phrase]]:
-        """Cut at each `joiner`, which keeps parses small; or not, if the module has one too."""
-        runs = split(tokens, joiner)
-        whole = [Phrase(tokens, between, joiner)]
-        if not all(runs):
-            return [whole]
-        cut = [Phrase(run, between) for run in runs]
-        return [cut, whole] if len(runs) > 1 and joiner in self.vocabulary.tokens else [cut]
-
-    def _parse(self, phrases: list[Phrase], groups: Groups, implicit: bool) -> list[list[Term]]:
-        written = {
-            number: _group_phrase(group)
-            for number, group in enumerate(groups)
-            if any(isinstance(item, str) for item in group)
-        }
-        built = [[item for item in group if isinstance(item, Term)] for group in groups]
-        for terms in built:
-            for term in terms[1:]:
+    def _parse(
+        self, phrases: list[Phrase], groups: Groups, implicit: bool, context: Context | None
+    ) -> list[list[Term]]:
+        count = len(phrases)
+        phrases = phrases.copy()
+        built: list[list[Term]] = []
+        written: list[int] = []
+        for group in groups:
+            terms = [item for item in group if isinstance(item, Term)]
+            if len(terms) < len(group):
+                passage = Passage(self.vocabulary, group, None, context)
+                between = (BESIDE,) if len(group) > 1 else ()
+                phrases.append(Phrase(passage, 0, len(passage.words), between))
+                written.append(len(built))
+            for term in terms:
                 if term.sort.kind is not terms[0].sort.kind:
                     kinds = f"{terms[0].sort.kind} and {term.sort.kind}"
                     raise SortError(f"the two sides are of different kinds, {kinds}")
-        if not phrases and not written:
+            built.append(terms)
+        if not phrases:
             return built
-        known = _named_leaves([term for terms in built for term in terms]) if implicit else []
-        found = Parser(self.vocabulary, [*phrases, *written.values()], implicit).parse(known)
-        for number, terms in zip(written, found[len(phrases) :], strict=True):
-            built[number] = terms
-        return found[: len(phrases)] + built
+        found = self._read(phrases, implicit, [t for terms in built for t in terms], context)
+        for i in range(len(written)):
+            built[written[i]] = found[count + i]
+        return found[:count] + built
+
+    def _read(
+        self, phrases: list[Phrase], implicit: bool, known: list[Term], context: Context | None
+    ) -> list[list[Term]]:
+        if self._tables is None:
+            self._tables = Tables(self.vocabulary)
+        found = LRParser(self._tables, phrases, implicit, known, context).parse()
+        if found is None:
+            from cru_plugin.syntax.parser import ChartParser
+
+            return ChartParser(self.vocabulary, phrases, implicit, known, context).parse()
+        return found
 
     def _bare(self, terms: list[Term]) -> set[Term]:
         """The leaves that their names alone would be read as."""
         vocabulary = self.vocabulary
-        leaves = [(spell(leaf), leaf) for leaf in _named_leaves(terms)]
-        uses = Counter([name for name, _ in leaves])
+        named: dict[str, Term | None] = {}
+        for each in named_leaves(terms):
+            name = spell(each)
+            named[name] = None if name in named else each
         return {
             leaf
-            for name, leaf in leaves
-            if uses[name] == 1
+            for name, leaf in named.items()
+            if leaf is not None
             and leaf.sort is vocabulary.default_sorts[leaf.sort.kind]
             and vocabulary.is_implicit(name)
         }
 
-    def _format(self, term: Term, bare: Container[Term], kind_known: bool) -> str:
+    def _format(self, term: Term, bare: set[Term], kind_known: bool) -> str:
         printer = self._printer
-        for style in (Style.PLAIN, Style.GROUPED):
-            text = printer.write(term, style, bare, kind_known)
-            if term.key or not printer.is_treacherous:
-                return text
-            try:
-                if self.term(text, term.sort if kind_known else None, implicit=bool(bare)) == term:
-                    return text
-            except (ParseError, SortError):
-                continue
+        text = printer.write(term, Style.PLAIN, bare, kind_known)
+        if term.key or not printer.is_treacherous or self._reads_as(text, term, bare, kind_known):
+            return text
+        text = printer.write(term, Style.GROUPED, bare, kind_known)
+        if self._reads_as(text, term, bare, kind_known):
+            return text
         return printer.write(term, Style.PREFIX)
 
-
-def _named_leaves(terms: list[Term]) -> list[Term]:
-    """The variables and literals, found without recursion."""
-    leaves: dict[Term, None] = {}
-    seen: set[int] = set()
-    todo = list(terms)
-    while todo:
-        term = todo.pop()
-        if term.key:
-            leaves[term] = None
-        elif id(term) not in seen:
-            seen.add(id(term))
-            todo += term.args
-    return list(leaves)
+    def _reads_as(self, text: str, term: Term, bare: set[Term], kind_known: bool) -> bool:
+        try:
+            read = self.term(text, term.sort if kind_known else None, implicit=bool(bare))
+        except (ParseError, SortError):
+            return False
+        return equal(read, term)
 
 
-def _group_phrase(group: Sequence[str | Term]) -> Phrase:
-    tokens: list[Token] = []
-    for item in group:
-        if tokens:
-            end = tokens[-1].after()
-            tokens.append(Token(BESIDE, end.line, end.column))
-        tokens += tokenize(item) if isinstance(item, str) else [Given(item)]
-    return Phrase(tokens, (BESIDE,) if len(group) > 1 else ())
+def _find_constraints(passage: Passage) -> tuple[int, int]:
+    """Where the words before `such that … irreducible` end, and where those in it start, or 0."""
+    words = passage.words
+    if "such" in words or "s.t." in words:
+        for i in range(len(words) - 1, 0, -1):
+            width = 1 if words[i] == "s.t." else 0
+            if words[i] == "such" and i + 1 < len(words) and words[i + 1] == "that":
+                width = 2
+            if width:
+                if words[-1] != "irreducible" or i + width >= len(words) - 1:
+                    raise passage.error(
+                        i,
+                        "expected `such that t1, t2 irreducible`; "
+                        "other conditions are not supported",
+                    )
+                return i, i + width
+    return len(words), 0
 
 
-def _cut_constraints(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
-    """What comes before `such that … irreducible`, and what comes within it."""
-    for i in range(len(tokens) - 1, 0, -1):
-        width = 1 if tokens[i].text == "s.t." else 0
-        if tokens[i].text == "such" and i + 1 < len(tokens) and tokens[i + 1].text == "that":
-            width = 2
-        if width:
-            if tokens[-1].text != "irreducible" or i + width == len(tokens) - 1:
-                raise tokens[i].error(
-                    "expected `such that t1, t2 irreducible`; other conditions are not supported"
-                )
-            return tokens[:i], tokens[i + width : -1]
-    return tokens, []
-
-
-def _argument_counts(tokens: list[Token]) -> dict[int, int]:
+def _argument_counts(words: list[str]) -> dict[int, int]:
     """For the position of each `(`, how many arguments it encloses."""
     counts: dict[int, int] = {}
     opened: list[int] = []
-    for position, token in enumerate(tokens):
-        nesting = NESTING.get(token.text, 0)
-        if nesting > 0:
+    for position, word in enumerate(words):
+        if nesting(word) > 0:
             opened.append(position)
-            if token.text == "(":
+            if word == "(":
                 counts[position] = 1
-        elif opened and nesting:
+        elif opened and nesting(word):
             opened.pop()
-        elif opened and token.text == "," and opened[-1] in counts:
+        elif opened and word == "," and opened[-1] in counts:
             counts[opened[-1]] += 1
     return counts

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, final
 
-from cru_plugin.syntax.lexer import NESTING, Token
+from cru_plugin.syntax.lexer import Token, nesting
 
 MODULE_ENDS: Final = {
     "fmod": "endfm", "mod": "endm", "fth": "endfth", "th": "endth", "smod": "endsm",
@@ -59,6 +59,7 @@ class ModuleText(NamedTuple):
         return [each for each in self.body if each.keyword.text in keywords]
 
 
+@final
 class Splitter:
     """Cuts the texts of one session, such as a file and those that it loads.
 
@@ -71,9 +72,9 @@ class Splitter:
     def __init__(self) -> None:
         self._strict = False
 
-    def split(self, tokens: Iterator[Token]) -> Iterator[Statement | ModuleText]:
+    def split(self, lines: Iterator[list[Token]]) -> Iterator[Statement | ModuleText]:
         """Reads no further than it must, so that a command at a prompt is answered at once."""
-        stream = _Stream(tokens)
+        stream = _Stream(lines)
         while (keyword := stream.take()) is not None:
             if keyword.text in MODULE_ENDS:
                 yield self._module(keyword, stream)
@@ -108,23 +109,29 @@ class Splitter:
             return Statement(keyword, rest)
         naming = keyword.text in ("op", "ops")
         while (token := stream.peek()) is not None:
-            stops = _USUAL_ENDS if in_module else () if self._strict else ("fmod", "fth")
-            if last.ends_line and token.text in stops:
+            if last.ends_line and self._cuts_short(token.text, in_module):
                 break
             stream.take()
             last = token
-            depth += NESTING.get(token.text, 0) if token.text in "()" else 0
+            if token.text == "(":
+                depth += 1
+            elif token.text == ")":
+                depth -= 1
             naming = naming and token.text not in (":", ":->", "->")
             if naming:
                 self._strict |= any(part.endswith(".") for part in token.text.split("_"))
-            elif token.text[-1] == "." and self._is_end(keyword, token, stream, depth, in_module):
+            elif token.text.endswith(".") and self._ends(keyword, token, stream, depth, in_module):
                 if token.text != ".":
                     rest.append(Token(token.text[:-1], token.line, token.column))
                 return Statement(keyword, rest)
             rest.append(token)
         return Statement(keyword, rest, closed=False)
 
-    def _is_end(
+    def _cuts_short(self, word: str, in_module: bool) -> bool:
+        """Whether a line that starts with the word shows that a period is missing."""
+        return word in _USUAL_ENDS if in_module else not self._strict and word in ("fmod", "fth")
+
+    def _ends(
         self, keyword: Token, period: Token, stream: _Stream, depth: int, in_module: bool
     ) -> bool:
         if period.text == "s.t.":
@@ -142,22 +149,30 @@ class Splitter:
         return starts and (depth <= 0 or period.ends_line)
 
 
+@final
 class _Stream:
-    def __init__(self, tokens: Iterator[Token]) -> None:
-        self._tokens = tokens
-        self._ahead: Token | None = None
+    def __init__(self, lines: Iterator[list[Token]]) -> None:
+        self._lines = lines
+        self._line: list[Token] = []
+        self._position = 0
 
     def peek(self) -> Token | None:
-        if self._ahead is None:
-            self._ahead = next(self._tokens, None)
-        return self._ahead
+        if self._position == len(self._line):
+            line = next(self._lines, None)
+            if line is None:
+                return None
+            self._line = line
+            self._position = 0
+        return self._line[self._position]
 
     def take(self) -> Token | None:
         token = self.peek()
-        self._ahead = None
+        if token is not None:
+            self._position += 1
         return token
 
 
+@final
 class Cursor:
     """Reads the tokens of one statement from left to right."""
 
@@ -200,11 +215,12 @@ class Cursor:
         """The tokens before the next of `stops` that no bracket encloses."""
         start, depth = self._position, 0
         while self and not (depth == 0 and self.peek().text in stops):
-            depth += NESTING.get(self.take("").text, 0)
+            depth += nesting(self.take("").text)
         return self._tokens[start : self._position]
 
     def rest(self) -> list[Token]:
-        return self.until(())
+        start, self._position = self._position, len(self._tokens)
+        return self._tokens[start:]
 
     def finish(self) -> None:
         if self:

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Final
+from typing import Final, final
 
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.syntax.fixity import Fixity, fixity
-from cru_plugin.syntax.grammar import CACHE_SIZE, Grammar, Word
-from cru_plugin.syntax.lexer import NESTING, Token
+from cru_plugin.syntax.grammar import Grammar
 from cru_plugin.syntax.names import HOLE, NUMERALS, QIDS, is_literal, unescape
 from cru_plugin.syntax.spec import MAX_DIGITS, OperatorSpec, exponent
 from cru_plugin.terms.signature import Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import ITERATED, Symbol
-from cru_plugin.terms.term import MAX_DEPTH, Term, literal, make, power, variable
+from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, literal, make, power, variable
 
-_NAME: Final = re.compile(r"#[\w.-]+|[\w'-]+")
-_LONGEST_SORT: Final = 200  # in tokens
+_NAME: Final = r"#[\w.-]+|[\w'-]+"
 
 
 def default_sort(kind: Sort) -> Sort:
@@ -33,142 +31,133 @@ def named_leaf(spelling: str, sort: Sort) -> Term:
     return variable(unescape(spelling), sort)
 
 
+def named_leaves(terms: list[Term]) -> list[Term]:
+    """The variables and literals, found without recursion."""
+    leaves: dict[Term, None] = {}
+    seen: set[Term] = set()
+    todo = terms.copy()
+    while todo:
+        term = todo.pop()
+        if term.key:
+            leaves[term] = None
+        elif term.size <= SMALL:
+            todo.extend(term.args)
+        elif term not in seen:
+            seen.add(term)
+            todo.extend(term.args)
+    return list(leaves)
+
+
+@final
 class Vocabulary:
     def __init__(
         self, signature: Signature, operators: Sequence[OperatorSpec], variables: dict[str, Term]
     ) -> None:
         self.signature = signature
         self.variables = variables
+        self.default_sorts = {kind: default_sort(kind) for kind in signature.kinds}
+        self.numerals = _numerals(signature)  # the successor and zero of NAT: `2` is `s s 0`
+        markers = signature.named.get(QIDS)
+        self.qid_sort = markers[0].ranks[0].result if markers else None  # its literals are `'name`
         self._operators = operators
-        self._words: dict[tuple[str, Grammar], Word] = {}
+        self._fixities: dict[Symbol, Fixity] | None = None
+        self._tokens: frozenset[str] | None = None
+        self._grammar: Grammar | None = None
 
-    @cached_property
+    @property
     def fixities(self) -> dict[Symbol, Fixity]:
-        specs: dict[object, list[OperatorSpec]] = {}
-        for op in self._operators:
-            specs.setdefault(op.declaration, []).append(op)
-        return {
-            symbol: fixity(symbol, [op for each in declarations for op in specs[each]])
-            for symbol, declarations in self.signature.declarations.items()
-        }
+        if self._fixities is None:
+            specs: dict[object, list[OperatorSpec]] = {}
+            for op in self._operators:
+                specs.setdefault(op.declaration, []).append(op)
+            self._fixities = {
+                symbol: fixity(symbol, [op for each in declarations for op in specs[each]])
+                for symbol, declarations in self.signature.declarations.items()
+            }
+        return self._fixities
 
-    @cached_property
+    @property
     def tokens(self) -> frozenset[str]:
         """Every token in an operator's syntax."""
-        forms = [(form.prefix, *form.pattern) for form in self.fixities.values()]
-        return frozenset(token for form in forms for token in form) - {HOLE}
+        if self._tokens is None:
+            forms = [(form.prefix, *form.pattern) for form in self.fixities.values()]
+            self._tokens = frozenset([token for form in forms for token in form if token != HOLE])
+        return self._tokens
 
-    @cached_property
-    def default_sorts(self) -> dict[Sort, Sort]:
-        return {kind: default_sort(kind) for kind in self.signature.kinds}
-
-    @cached_property
+    @property
     def grammar(self) -> Grammar:
-        return Grammar(self.signature, self.fixities)
-
-    @cached_property
-    def kindless_grammar(self) -> Grammar:
-        return Grammar(self.signature, self.fixities, kindless=True)
-
-    @cached_property
-    def numerals(self) -> tuple[Symbol, Term] | None:
-        """The successor and the zero of NAT, where `2` stands for `s s 0`."""
-        named = self.signature.named
-        for marker in named.get(NUMERALS, ()):
-            successors = [s for s in named.get("s_", ()) if s.kind is marker.kind]
-            zeros = [s for s in named.get("0", ()) if s.kind is marker.kind and not s.arity]
-            if successors and zeros and successors[0].form == ITERATED:
-                return successors[0], make(zeros[0], [])
-        return None
-
-    @cached_property
-    def qid_sort(self) -> Sort | None:
-        """The sort of QID, whose literals are written `'name`."""
-        markers = self.signature.named.get(QIDS)
-        return markers[0].ranks[0].result if markers else None
-
-    @cached_property
-    def _has_structured_sorts(self) -> bool:
-        return any("{" in name for name in self.signature.sorts)
+        if self._grammar is None:
+            self._grammar = Grammar(self.signature, self.fixities)
+        return self._grammar
 
     def is_implicit(self, text: str) -> bool:
         """Whether the token is a variable or a literal that takes its sort from its place."""
         if text in self.tokens or text in self.variables:
             return False
-        if text[:1].isupper() or text[:1] == "#":
+        if text.startswith("#") or text[:1].isupper():
+            if text.isalnum() or ":" in text:
+                return ":" not in text
             # X+Y is one token, but nobody means it as a name.
-            return bool(_NAME.fullmatch(text)) and not ("-" in text and "-" in self.tokens)
+            return bool(re.fullmatch(_NAME, text)) and not ("-" in text and "-" in self.tokens)
         return is_literal(text) and self.qid_sort is None
+
+    def sort(self, name: str) -> Sort | None:
+        return self.signature.find_sort(name) or self.signature.find_sort(name.replace("`", ""))
 
     def sorted_leaf(self, text: str) -> Term | None:
         """The variable `X:Sort` or the literal `'c':Sort`."""
-        spelling, _, name = text.rpartition(":")
-        sort = self._sort(name) if spelling else None
-        return None if sort is None else named_leaf(spelling, sort)
+        colon = text.rfind(":")
+        sort = self.sort(text[colon + 1 :]) if colon > 0 else None
+        return None if sort is None else named_leaf(text[:colon], sort)
 
-    def word(self, token: Token, grammar: Grammar) -> Word:
-        text = token.text
-        word = self._words.get((text, grammar))
-        if word is None:
-            leaf = self.variables.get(text) or self.sorted_leaf(text) or self._constant(token)
-            more = [] if leaf is None else [grammar.leaf(leaf)]
-            if "^" in text:
-                more += [grammar.prefix_form(*power) for power in self._powers(token)]
-            word = grammar.word(text, more, self._sort(text[1:]) if text[:1] == "." else None)
-            if len(self._words) > CACHE_SIZE:
-                self._words.clear()
-            self._words[text, grammar] = word
-        return word
-
-    def glue(self, tokens: list[Token]) -> list[Token]:
-        """Make one token of `X:[A,B]` and of `X:List{A}`, which the lexer takes apart."""
-        openers = ("[", "{") if self._has_structured_sorts else ("[",)
-        glued: list[Token] = []
-        done = 0
-        for start in [i for i, token in enumerate(tokens) if token.text in openers]:
-            if start <= done:
-                continue
-            head = tokens[start - 1]
-            if head.text in self.tokens or not (":" in head.text or head.text[:1] == "."):
-                continue
-            text, depth = head.text, 0
-            for end in range(start, min(start + _LONGEST_SORT, len(tokens))):
-                text += tokens[end].text
-                depth += NESTING.get(tokens[end].text, 0)
-                if depth == 0:
-                    if self.sorted_leaf(text) or self._sort(text.removeprefix(".")):
-                        glued += [*tokens[done : start - 1], Token(text, head.line, head.column)]
-                        done = end + 1
-                    break
-        return glued + tokens[done:] if done else tokens
-
-    def _sort(self, name: str) -> Sort | None:
-        return self.signature.find_sort(name) or self.signature.find_sort(name.replace("`", ""))
-
-    def _powers(self, token: Token) -> list[tuple[Symbol, int]]:
-        name, _, count = token.text.rpartition("^")
-        symbols = [s for s, form in self.fixities.items() if form.prefix == name]
-        counts = [(s, _count(token, s, count)) for s in symbols if s.form == ITERATED]
-        return [(symbol, times) for symbol, times in counts if times]
-
-    def _constant(self, token: Token) -> Term | None:
-        """A numeral or a quoted identifier."""
-        text = token.text
-        if text[:1] == "'" and self.qid_sort is not None and text not in self.tokens:
+    def leaf(self, text: str) -> Term | None:
+        """The variable, literal, numeral or quoted identifier that a token is in any place."""
+        leaf = self.variables.get(text) or self.sorted_leaf(text)
+        if leaf is not None:
+            return leaf
+        if text.startswith("'") and self.qid_sort is not None and text not in self.tokens:
             return literal(text[1:], self.qid_sort)
-        if text[:1].isdigit() and self.numerals is not None:
-            count = _count(token, self.numerals[0], text)
-            return power(*self.numerals, count) if count else None
+        numerals = self.numerals
+        if numerals is not None and text[:1].isdigit():
+            count = _count(numerals[0], text)
+            return power(numerals[0], numerals[1], count) if count else None
         return None
 
+    def qualifier(self, text: str) -> Sort | None:
+        """The sort of `.Sort`."""
+        return self.sort(text[1:]) if text.startswith(".") else None
 
-def _count(token: Token, symbol: Symbol, digits: str) -> int:
+    def powers(self, text: str) -> tuple[list[Symbol], int]:
+        """The operators that `f^3` may apply, and how often."""
+        symbols: list[Symbol] = []
+        times = 0
+        if "^" in text:
+            name, _, digits = text.rpartition("^")
+            for symbol, form in self.fixities.items():
+                if form.prefix == name and symbol.form == ITERATED:
+                    times = _count(symbol, digits)
+                    if times:
+                        symbols.append(symbol)
+        return symbols, times
+
+
+def _numerals(signature: Signature) -> tuple[Symbol, Term] | None:
+    named = signature.named
+    for marker in named.get(NUMERALS, []):
+        successors = [s for s in named.get("s_", []) if s.kind is marker.kind]
+        zeros = [s for s in named.get("0", []) if s.kind is marker.kind and not s.arity]
+        if successors and zeros and successors[0].form == ITERATED:
+            return successors[0], make(zeros[0], [])
+    return None
+
+
+def _count(symbol: Symbol, digits: str) -> int:
     """How often the digits say to apply the operator; 0 if they are no such number."""
     if len(digits) > MAX_DIGITS and digits.isdigit():
-        raise token.error(f"this number has more than {MAX_DIGITS} digits")
+        raise LimitExceeded(f"this number has more than {MAX_DIGITS} digits")
     count = exponent(digits)
     if count >= MAX_DEPTH and not symbol.folds:
-        raise token.error(
+        raise LimitExceeded(
             f"this power of {symbol.name} is nested more than {MAX_DEPTH:,} deep; "
             "it cannot stay folded, as an equation may rewrite that operator"
         )

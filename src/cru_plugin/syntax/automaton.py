@@ -1,0 +1,102 @@
+"""The LR(1) automaton of a grammar. A state is made when a text first reaches it."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from cru_plugin.syntax.grammar import CACHE_SIZE, TOKEN, Grammar, Rule, Step, Word
+from cru_plugin.terms.sorts import Sort
+
+Item = tuple[Step, int]  # a step, and the tokens that can follow its rule
+
+# A rule that ends in a token may end before any other. Its states then serve in every context.
+_ANYTHING: Final = -1
+
+
+@final
+class Move:
+    """All that can be done in a state before a token."""
+
+    __slots__ = ("ends", "shift")
+
+    def __init__(self, shift: State | None, ends: list[Step]) -> None:
+        self.shift = shift  # the state after the token, if it can be taken
+        self.ends = ends  # the last steps of the rules that can end before it
+
+
+@final
+class State:
+    __slots__ = ("_automaton", "_ended", "_gotos", "_holes", "_moves", "_reach", "_tokens")
+
+    def __init__(self, automaton: Automaton, awaited: list[Item], ended: list[Item]) -> None:
+        self._automaton = automaton
+        self._ended = ended
+        self._tokens = [item for item in awaited if item[0].kind == TOKEN]
+        self._holes = [item for item in awaited if item[0].kind != TOKEN]
+        self._reach = automaton.grammar.reach(tuple([item[0] for item in self._holes]))
+        self._moves: dict[Word, Move] = {}
+        self._gotos: dict[Rule, State] = {}
+
+    def move(self, word: Word) -> Move:
+        move = self._moves.get(word)
+        if move is None:
+            taken = [item for item in self._tokens if item[0].first & word.mask]
+            for step in word.starts:
+                if self._reach.allows(step.rule):
+                    taken.append(self._begin(step))
+            ends = [item[0] for item in self._ended if item[1] & word.mask]
+            move = Move(self._automaton.after(taken) if taken else None, ends)
+            self._moves[word] = move
+        return move
+
+    def goto(self, rule: Rule) -> State:
+        """The state after a term that the rule made."""
+        state = self._gotos.get(rule)
+        if state is None:
+            taken = [item for item in self._holes if item[0].takes(rule)]
+            for step in self._reach.growth(rule.kind, rule.level)[0]:
+                taken.append(self._begin(step))
+            state = self._automaton.after(taken)
+            self._gotos[rule] = state
+        return state
+
+    def _begin(self, first: Step) -> Item:
+        rule = first.rule
+        if not rule.open_right:
+            return first, _ANYTHING
+        tokens = self._reach.growth(rule.kind, rule.level)[1]
+        for step, follow in self._holes:
+            if step.takes(rule):
+                tokens |= step.onward or follow
+        return first, tokens
+
+
+@final
+class Automaton:
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self._states: dict[tuple[Item, ...], State] = {}
+        self._starts: dict[tuple[tuple[str, ...], str, Sort | None], State] = {}
+
+    def start(self, between: tuple[str, ...], joiner: str, kind: Sort | None) -> State:
+        """The state before a whole text: see `Grammar.goal`."""
+        key = (between, joiner, kind)
+        state = self._starts.get(key)
+        if state is None:
+            goal = self.grammar.goal(between, joiner, kind)
+            state = State(self, [(step, 0) for step in goal], [])
+            self._starts[key] = state
+        return state
+
+    def after(self, taken: list[Item]) -> State:
+        """The state in which these steps have taken what they wanted."""
+        key = tuple(taken)
+        state = self._states.get(key)
+        if state is None:
+            if len(self._states) > CACHE_SIZE:
+                self._states.clear()
+                self._starts.clear()
+            awaited = [(step, item[1]) for item in taken for step in item[0].after]
+            state = State(self, awaited, [item for item in taken if not item[0].after])
+            self._states[key] = state
+        return state
