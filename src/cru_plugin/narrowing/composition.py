@@ -54,11 +54,13 @@ class Part:
     A name that some row changes is in no other part. The rest may be shared.
     """
 
-    __slots__ = ("changed", "names", "rows")
+    __slots__ = ("changed", "is_folded", "last_count", "names", "rows")
 
     def __init__(self, names: list[Term], rows: list[list[Term]]) -> None:
         self.names = names
         self.rows = rows
+        self.is_folded = len(rows) == 1  # whether no row is an instance of another
+        self.last_count = 1  # how many rows it had when that was last so
         self.changed: set[str] = set()
         for i in range(len(names)):
             for row in rows:
@@ -110,6 +112,8 @@ class Composition:
             spent = {key for key in used if key in inner and last_use[key] is hole}
             if not self._fill(hole, used, spent):
                 return False
+        for part in self.parts:
+            self._fold(part)
         return True
 
     def _fill(self, hole: Application, used: Bindings, spent: set[str]) -> bool:
@@ -129,16 +133,26 @@ class Composition:
                     joined += [p for p in self._parts_of.get(name.key, []) if p not in joined]
             if count == len(joined):
                 break
-        found = whole.rows
-        try:
-            whole.rows = [found[i] for i in most_general(found, self.context)]
-        except clock.STOPS as error:
-            clock.stop(error, found)
+        for part in joined:
+            whole.last_count *= part.last_count
         most = self.context.max_variants
-        if most is not None and len(whole.rows) - 1 > most:
-            self.context.count_variants(len(whole.rows) - 1)
+        # Most rows survive folding, so it pays only once they have doubled.
+        if len(whole.rows) > 2 * whole.last_count or (most is not None and len(whole.rows) > most):
+            self._fold(whole)
+            if most is not None and len(whole.rows) - 1 > most:
+                self.context.count_variants(len(whole.rows) - 1)
         self._enter(whole, joined)
         return True
+
+    def _fold(self, part: Part) -> None:
+        if not part.is_folded:
+            rows = part.rows
+            try:
+                part.rows = [rows[i] for i in most_general(rows, self.context)]
+            except clock.STOPS as error:
+                clock.stop(error, rows)
+            part.is_folded = True
+            part.last_count = len(part.rows)
 
     def _extend(self, part: Part, hole: Application, spent: set[str]) -> Part | None:
         """The part with the hole's value and without the `spent` names, smallest bindings first."""

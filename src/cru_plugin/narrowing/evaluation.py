@@ -78,35 +78,41 @@ class Evaluation:
         context = self.context
         if self.rewriter.is_reducible(term, context):
             for step in steps:
-                values = step.match(term, context)
+                values = step.match(term.args, context)
                 if values is not None:
-                    return self._finish(step, [row + values], len(row), found, depth)
+                    return self._finish(step, False, [row + values], len(row), found, depth)
         found.append([*row, term])
         for step in steps:
-            if step.admits(term):
+            if step.admits(term.args):
                 store = Store(context)
-                values = step.unify(term, store)
+                values = step.unify(term.args, store)
                 if values is not None:
                     rows: list[list[Term]] = []
                     self.rewriter.normal_instances(row + values, store, rows)
-                    if rows and not self._finish(step, rows, len(row), found, depth):
+                    if not self._finish(step, step.swapped, rows, len(row), found, depth):
                         return False
         return True
 
     def _finish(
         self,
         step: RootStep,
+        is_second: bool,
         rows: list[list[Term]],
         width: int,
         found: list[list[Term]],
         depth: int,
     ) -> bool:
-        """Evaluate the right side. Past `width`, the rows hold the values of its variables."""
+        """Evaluate the right side. Past `width`, the rows hold the values of its variables.
+
+        The second way round, a commutative step leaves to the first what both could do.
+        """
         names = step.names
         for hole in step.holes:
             longer: list[list[Term]] = []
             for row in rows:
                 values = row[width:]
+                if is_second and step.repeats(values, self.context):
+                    continue
                 args = substitute_all(hole.args, bind_all(names[: len(values)], values))
                 if not self.extend(row, hole.symbol, args, longer, depth + 1):
                     return False

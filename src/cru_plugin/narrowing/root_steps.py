@@ -12,43 +12,60 @@ from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.rewriting.rules import OrientedEquation
 from cru_plugin.runtime.context import Context
-from cru_plugin.terms.substitution import bind_all, substitute
+from cru_plugin.terms.substitution import bind_all, substitute, substitute_all
 from cru_plugin.terms.symbols import BINARY, FREE, Symbol
 from cru_plugin.terms.term import Term, subterms
 
 
 @final
 class RootStep:
-    """An equation whose right side is split into holes and what is rigid."""
+    """An equation whose right side is split into holes and what is rigid.
 
-    __slots__ = ("holes", "left", "names", "result", "variables")
+    That of a commutative operator is two steps: one has the arguments `swapped`.
+    """
 
-    def __init__(self, rule: OrientedEquation, rewriter: Rewriter, context: Context) -> None:
+    __slots__ = ("args", "holes", "names", "result", "swapped", "variables")
+
+    def __init__(
+        self, rule: OrientedEquation, swapped: bool, rewriter: Rewriter, context: Context
+    ) -> None:
         purifier = Purifier(rewriter, context, False)
-        self.left = rule.left
+        self.args = list(rule.left.args[::-1] if swapped else rule.left.args)
+        self.swapped = swapped
         self.variables = rule.variables
         self.result = purifier.purify(rule.right)
         self.holes = applications(purifier)
         self.names = rule.variables + [hole.value for hole in self.holes]
 
-    def admits(self, term: Term) -> bool:
-        if term.symbol.form == FREE:
-            return not clash(self.left, term)
-        a, b = self.left.args
-        c, d = term.args
-        return not (clash(a, c) or clash(b, d)) or not (clash(a, d) or clash(b, c))
-
-    def match(self, term: Term, context: Context) -> list[Term] | None:
-        """The values of the variables, if the term is an instance of the left side."""
+    def match(self, args: tuple[Term, ...], context: Context) -> list[Term] | None:
+        """The values of the variables, if the arguments are instances of its own."""
         match = Match(context)
-        bindings = match.first() if match.add(self.left, term) else None
+        for i in range(len(args)):
+            if not match.add(self.args[i], args[i]):
+                return None
+        bindings = match.first()
         return None if bindings is None else [bindings[v.key] for v in self.variables]
 
-    def unify(self, term: Term, store: Store) -> list[Term] | None:
-        """New variables for its own, once the store says that the left side is the term."""
+    def admits(self, args: tuple[Term, ...]) -> bool:
+        for i in range(len(args)):  # noqa: SIM110 - a generator would cost more than the test
+            if clash(self.args[i], args[i]):
+                return False
+        return True
+
+    def unify(self, args: tuple[Term, ...], store: Store) -> list[Term] | None:
+        """New variables for its own, once the store says that the arguments are its own."""
         values = [store.context.fresh(variable.sort) for variable in self.variables]
-        left = substitute(self.left, bind_all(self.variables, values))
-        return values if store.solve([left, term]) else None
+        renaming = bind_all(self.variables, values)
+        equations: list[Term] = []
+        for i in range(len(args)):
+            equations.append(substitute(self.args[i], renaming))
+            equations.append(args[i])
+        return values if store.solve(equations) else None
+
+    def repeats(self, values: list[Term], context: Context) -> bool:
+        """Whether, for these values of its variables, the step that is not swapped applies too."""
+        second, first = substitute_all(self.args, bind_all(self.variables, values))
+        return self.match((first, second), context) is not None
 
 
 def root_steps(symbol: Symbol, rewriter: Rewriter, context: Context) -> list[RootStep] | None:
@@ -57,8 +74,9 @@ def root_steps(symbol: Symbol, rewriter: Rewriter, context: Context) -> list[Roo
         return None
     rules = rewriter.rules[symbol.index]
     for rule in rules:
-        if rule.left.symbol is not symbol or any(
-            [t.symbol.collapses for t in subterms([rule.left])]
-        ):
+        if rule.left.symbol is not symbol:
             return None
-    return [RootStep(rule, rewriter, context) for rule in rules]
+        if any([term.symbol.collapses for term in subterms([rule.left])]):
+            return None
+    ways = [False, True] if symbol.comm else [False]
+    return [RootStep(rule, swapped, rewriter, context) for rule in rules for swapped in ways]

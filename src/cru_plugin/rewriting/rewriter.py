@@ -7,7 +7,7 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from cru_plugin.axioms.match import Match
-from cru_plugin.axioms.shapes import clash
+from cru_plugin.axioms.shapes import clash, collapsible, is_element
 from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.errors import LimitExceeded
@@ -16,10 +16,11 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
-from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL, Symbol
+from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, equal, make, subterms
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
+_FEW: Final = 8  # the arguments of a longer sum are not compared in pairs
 _UNCHANGED: Final = (
     "an equation applies but changes nothing, as `X * X = e` does where e is the `id:` of `_*_` "
     "(state such an identity as an equation)"
@@ -239,9 +240,31 @@ class Rewriter:
         """Whether no rule applies at the root of any instance whose arguments are normal."""
         if term.symbol.defined_in & self.bit:
             for rule in self.rules[term.symbol.index]:
-                if not clash(rule.left, term):
+                if not clash(rule.left, term) and not _lacks_arguments(rule.left, term):
                     return False
         return True
+
+
+def _lacks_arguments(left: Term, term: Term) -> bool:
+    """Whether the term is a sum whose arguments are all in view, and cannot be the left side's."""
+    symbol = term.symbol
+    args = term.args
+    if symbol.form != MULTISET or left.symbol is not symbol or symbol.collapses or len(args) > _FEW:
+        return False
+    for arg in args:
+        if not is_element(symbol, arg) or collapsible(arg):
+            return False
+    for i in range(len(left.args)):
+        wanted = left.args[i]
+        if all([clash(wanted, arg) for arg in args]):
+            return True
+        if i and equal(left.args[i - 1], wanted) and _are_apart(args):
+            return True
+    return len(left.args) > len(args)
+
+
+def _are_apart(terms: tuple[Term, ...]) -> bool:
+    return all([clash(terms[i], terms[j]) for i in range(len(terms)) for j in range(i)])
 
 
 def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:

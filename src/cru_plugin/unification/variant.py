@@ -10,6 +10,7 @@ from cru_plugin.narrowing.operator_variants import OperatorVariants
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import NarrowingResumed, Reducible, VariantFound
 from cru_plugin.terms.term import Pair, Term, pairs_of, sides_of
+from cru_plugin.unification.failure_pairs import is_failure_pair
 
 
 def variant_unifiers(
@@ -26,6 +27,8 @@ def variant_unifiers(
     trace = context.trace
     if trace is not None:
         trace.add(NarrowingResumed())
+    elif any([is_failure_pair(left, right, rewriter) for left, right in equations]):
+        return  # only an explanation needs to see each variant fail
     for variant in variants(operator_variants, sides_of(equations), unknowns, constraints, context):
         pairs = pairs_of(variant.terms)
         if trace is not None:
