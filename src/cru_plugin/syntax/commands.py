@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
 from cru_plugin.syntax.declarations import unsupported
-from cru_plugin.syntax.lexer import Token, suggestion
+from cru_plugin.syntax.lexer import Token
 from cru_plugin.syntax.module import Module
 from cru_plugin.syntax.notation import Notation, ParsedProblem
 from cru_plugin.syntax.statements import COMMANDS, LINE_COMMANDS, MODULE_ENDS, Cursor, Statement
+from cru_plugin.syntax.wording import suggestion
 
 _ABBREVIATIONS: Final = {"red": "reduce", "irred": "irredundant"}
 

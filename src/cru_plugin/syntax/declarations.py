@@ -6,13 +6,13 @@ from collections.abc import Collection
 from typing import Any, Final, NamedTuple
 
 from cru_plugin.errors import ParseError
-from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
-from cru_plugin.syntax.names import HOLE, SORT_NAME, join_name, pieces
+from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token
+from cru_plugin.syntax.names import HOLE, is_sort_name, join_name, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode, split_metadata
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
 from cru_plugin.syntax.strings import unquote
-from cru_plugin.syntax.wording import undeclared_sort
+from cru_plugin.syntax.wording import suggestion, undeclared_sort
 
 _FLAGS: Final = {
     "assoc": "assoc", "associative": "assoc", "comm": "comm", "commutative": "comm",
@@ -133,12 +133,12 @@ def read_equation(statement: Statement, notation: Notation) -> EquationSpec:
 def _sort_name(cursor: Cursor) -> str:
     token = cursor.take("a sort")
     name = token.text.replace("`", "")
-    if name in ("<", *_ARROWS) or not SORT_NAME.fullmatch(name):
+    if name in ("<", *_ARROWS) or not is_sort_name(name):
         raise token.error(f"expected a sort, not `{token.text}`")
     while cursor.accept("{"):
         name += "{" + "".join(part.text for part in cursor.until(("}",))) + "}"
         cursor.expect("}")
-    if not SORT_NAME.fullmatch(name):
+    if not is_sort_name(name):
         raise token.error(f"`{name}` cannot name a sort")
     return name
 

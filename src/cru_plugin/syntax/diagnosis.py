@@ -7,10 +7,10 @@ from typing import Final
 from cru_plugin.errors import CruError
 from cru_plugin.syntax.chart import Node, Stuck, argument_lists
 from cru_plugin.syntax.grammar import BESIDE, END, Grammar
-from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token, suggestion
+from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token
 from cru_plugin.syntax.printer import Printer, Style
 from cru_plugin.syntax.vocabulary import Vocabulary
-from cru_plugin.syntax.wording import short, undeclared_sort
+from cru_plugin.syntax.wording import short, suggestion, undeclared_sort
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.term import Term
 

@@ -7,10 +7,10 @@ from typing import Final
 from cru_plugin.errors import CruError
 from cru_plugin.syntax import declarations
 from cru_plugin.syntax.declarations import OperatorText, unsupported
-from cru_plugin.syntax.lexer import suggestion
 from cru_plugin.syntax.module import Module, build, equation, merge
 from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec, encode
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS, Cursor, ModuleText
+from cru_plugin.syntax.wording import suggestion
 from cru_plugin.terms.signature import Signature
 
 _REFUSED: Final = {

@@ -104,7 +104,7 @@ def tokenize(text: str, context: Context | None = None) -> list[Token]:
 def words_of(text: str, context: Context | None = None) -> list[str]:
     """The tokens without their places, which only an error needs."""
     if _is_plain(text):
-        return _split(plain_text(text))
+        return split_plain(plain_text(text))
     return [token.text for token in tokenize(text, context)]
 
 
@@ -115,7 +115,7 @@ def token_at(text: str, position: int, context: Context | None) -> Token:
     text = plain_text(text)
     word = ""
     offset = 0
-    for each in _split(text, position + 1)[: position + 1]:
+    for each in split_plain(text, position + 1)[: position + 1]:
         offset = text.find(each, offset + len(word))
         word = each
     start = text.rfind("\n", 0, offset) + 1
@@ -128,21 +128,13 @@ def nesting(word: str) -> int:
     return NESTING.get(word, 0) if len(word) == 1 else 0
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about a word that may be mistyped."""
-    from difflib import get_close_matches
-
-    names = {name.lower(): name for name in sorted(known) if name != word}
-    close = get_close_matches(word[:100].lower(), names, 1)
-    return f"; did you mean `{names[close[0]]}`?" if close else ""
-
-
 def _is_plain(text: str) -> bool:
     """Whether it has no string, no escape and no comment."""
     return not ('"' in text or "`" in text or "---" in text or "***" in text)
 
 
-def _split(plain: str, most: int = -1) -> list[str]:
+def split_plain(plain: str, most: int = -1) -> list[str]:
+    """The words of text with no string, escape or comment. After `most`, the rest is one."""
     plain = plain.replace("(", " ( ").replace(")", " ) ").replace(",", " , ")
     plain = plain.replace("[", " [ ").replace("]", " ] ").replace("{", " { ").replace("}", " } ")
     return plain.split(None, most)
@@ -163,7 +155,7 @@ def _scan_line(
     """Add the tokens up to a comment. Returns the comment's start if it is in parentheses."""
     text = line.text
     if not start and _is_plain(text):
-        for word in _split(text):
+        for word in split_plain(text):
             start = text.find(word, start)
             tokens.append(Token(word, line, start + 1))
             start += len(word)

@@ -11,11 +11,12 @@ from cru_plugin.errors import CruError
 from cru_plugin.syntax import prelude
 from cru_plugin.syntax.declarations import unsupported
 from cru_plugin.syntax.flattening import check_outline, flatten
-from cru_plugin.syntax.lexer import Line, Token, scan, suggestion
+from cru_plugin.syntax.lexer import Line, Token, scan
 from cru_plugin.syntax.module import Module, build, merge
 from cru_plugin.syntax.names import pieces
 from cru_plugin.syntax.spec import ModuleSpec
 from cru_plugin.syntax.statements import IMPORTS, Cursor, ModuleText, Splitter, Statement
+from cru_plugin.syntax.wording import suggestion
 
 MAX_IMPORT_DEPTH: Final = 100
 
@@ -70,6 +71,8 @@ class Library:
     def get(self, token: Token, mentions: Iterable[Token] = ()) -> Module:
         """The module, with any part of the prelude that a command in it mentions."""
         module, passed = self._entry(token)
+        if not passed.offered:
+            return module
         vocabulary = module.notation.vocabulary
         declared = {*vocabulary.tokens, *vocabulary.variables, *module.spec.sorts}
         wanted = prelude.mentioned({each.text for each in mentions}, declared)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from cru_plugin.errors import SortError, TheoryError
 from cru_plugin.syntax.fixity import ANY
-from cru_plugin.syntax.names import HOLE, SORT_NAME, pieces
+from cru_plugin.syntax.names import HOLE, is_sort_name, pieces
 from cru_plugin.syntax.notation import Notation
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
 from cru_plugin.terms.signature import Equation, Signature
@@ -47,7 +47,7 @@ def _signature(
     unfoldable: frozenset[str],
 ) -> Signature:
     for name in sorts:
-        if not SORT_NAME.fullmatch(name):
+        if not is_sort_name(name):
             raise TheoryError(
                 f"{name!r} cannot name a sort: it must be one word, without brackets, commas, "
                 "colons or quotes"

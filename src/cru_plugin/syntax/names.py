@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Final
 
-from cru_plugin.syntax.lexer import SPECIALS
+from cru_plugin.syntax.lexer import SPECIALS, split_plain
 from cru_plugin.terms.term import Term
 
 HOLE: Final = "_"
@@ -20,16 +20,25 @@ BOOL_WORDS: Final = frozenset(
 NUMERALS: Final = "<Numerals>"
 QIDS: Final = "<Qids>"
 
-SORT_NAME: Final = re.compile(r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?')
-_PIECE: Final = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^\s`_()\[\]{},])+|[_()\[\]{},]')
-_UNSAFE: Final = re.compile(r"""[\s()\[\]{},`"\\\x00-\x1f\x7f-\x9f]|^['*-]|[^\x00-\x7f]""")
-_ONE_TOKEN: Final = re.compile(r'(?!---|\*\*\*)(?:[^\s()\[\]{},`"]|`\S|"(?:[^"\\]|\\.)*")+')
-_ESCAPE: Final = re.compile(r"\\u([0-9a-f]{4})")
+# These are compiled on first use, as plain names need none of them.
+_SORT_NAME: Final = r'[^\s()\[\]{},:`"]+(\{[^\s()\[\]:`"]+\})?'
+_PIECE: Final = r'(?:"(?:[^"\\]|\\.)*"|[^\s`_()\[\]{},])+|[_()\[\]{},]'
+_UNSAFE: Final = r"""[\s()\[\]{},`"\\\x00-\x1f\x7f-\x9f]|^['*-]|[^\x00-\x7f]"""
+_ONE_TOKEN: Final = r'(?!---|\*\*\*)(?:[^\s()\[\]{},`"]|`\S|"(?:[^"\\]|\\.)*")+'
+_ESCAPE: Final = r"\\u([0-9a-f]{4})"
+
+
+def is_sort_name(name: str) -> bool:
+    return name.replace("-", "").isalnum() or bool(re.fullmatch(_SORT_NAME, name))
 
 
 def pieces(name: str) -> tuple[str, ...]:
     """The tokens and holes of an operator's name: `_[_]` has _, [, _ and ]."""
-    return tuple(_PIECE.findall(name))
+    if name.isalnum():
+        return (name,)
+    if '"' in name:
+        return tuple(re.findall(_PIECE, name))
+    return tuple(split_plain(name.replace("`", " ").replace(HOLE, " _ ")))
 
 
 def join_name(words: Iterable[str]) -> str:
@@ -55,21 +64,23 @@ def is_literal(spelling: str) -> bool:
 
 def is_verbatim(name: str) -> bool:
     """Whether the name, as it is, reads back as one token."""
-    return bool(_ONE_TOKEN.fullmatch(name)) and name.isprintable() and not _ESCAPE.search(name)
+    if name.removeprefix("#").isalnum():
+        return True
+    return bool(re.fullmatch(_ONE_TOKEN, name)) and name.isprintable() and unescape(name) == name
 
 
 def spell(leaf: Term) -> str:
     """The name of a variable or a literal as one token, without its sort."""
     name = leaf.name
-    if not name.isalnum() and (leaf.is_literal or name[:1] == "'" or not is_verbatim(name)):
-        name = _UNSAFE.sub(_escape, name)
+    if not name.isalnum() and (leaf.is_literal or name.startswith("'") or not is_verbatim(name)):
+        name = re.sub(_UNSAFE, _escape, name)
     return f"'{name}'" if leaf.is_literal else name
 
 
 def unescape(spelling: str) -> str:
     if "\\" not in spelling:
         return spelling
-    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), spelling)
+    return re.sub(_ESCAPE, lambda match: chr(int(match[1], 16)), spelling)
 
 
 def _escape(match: re.Match[str]) -> str:

@@ -7,6 +7,7 @@ from typing import Final, NamedTuple, final
 
 from cru_plugin.errors import ParseError, SortError
 from cru_plugin.runtime.context import Context
+from cru_plugin.syntax.doubts import doubtful_operators
 from cru_plugin.syntax.grammar import BESIDE
 from cru_plugin.syntax.lexer import Token, nesting
 from cru_plugin.syntax.lr import LRParser, Tables
@@ -17,6 +18,7 @@ from cru_plugin.syntax.spec import OperatorSpec
 from cru_plugin.syntax.vocabulary import Vocabulary, default_sort, named_leaves
 from cru_plugin.terms.signature import Signature
 from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, equal, pairs_of, sides_of
 
 Groups = Sequence[Sequence[str | Term]]
@@ -42,6 +44,7 @@ class Notation:
         self.vocabulary = Vocabulary(signature, operators, variables)
         self._tables: Tables | None = None
         self._printer = Printer(self.vocabulary)
+        self._doubtful: set[Symbol] | None = None
 
     def default_sort(self, kind: Sort) -> Sort:
         return default_sort(kind)
@@ -208,12 +211,24 @@ class Notation:
     def _format(self, term: Term, bare: set[Term], kind_known: bool) -> str:
         printer = self._printer
         text = printer.write(term, Style.PLAIN, bare, kind_known)
-        if term.key or not printer.is_treacherous or self._reads_as(text, term, bare, kind_known):
+        if term.key or not self._is_doubtful(term) or self._reads_as(text, term, bare, kind_known):
             return text
         text = printer.write(term, Style.GROUPED, bare, kind_known)
         if self._reads_as(text, term, bare, kind_known):
             return text
         return printer.write(term, Style.PREFIX)
+
+    def _is_doubtful(self, term: Term) -> bool:
+        """Whether only a parse can tell that the term's text has no second reading."""
+        if self._doubtful is None:
+            self._doubtful = doubtful_operators(self.vocabulary)
+        todo = [term] if self._doubtful else []
+        while todo:
+            term = todo.pop()
+            if term.symbol in self._doubtful or term.key in self.vocabulary.tokens:
+                return True
+            todo.extend(term.args)
+        return False
 
     def _reads_as(self, text: str, term: Term, bare: set[Term], kind_known: bool) -> bool:
         try:

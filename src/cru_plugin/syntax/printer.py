@@ -72,14 +72,6 @@ class Printer:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._forms: dict[Symbol, _Form] = {}
-        self._treacherous: bool | None = None
-
-    @property
-    def is_treacherous(self) -> bool:
-        """Whether precedences and kinds may not be enough to rule out a second reading."""
-        if self._treacherous is None:
-            self._treacherous = _is_treacherous(self._vocabulary)
-        return self._treacherous
 
     def write(
         self, term: Term, style: Style, bare: set[Term] | None = None, kind_known: bool = False
@@ -187,27 +179,6 @@ class Printer:
         else:
             text = fixity.prefix + "(" if count else fixity.prefix
         return "(" + text if grouped else text
-
-
-def _is_treacherous(vocabulary: Vocabulary) -> bool:
-    roles = ["(", ")", ",", *vocabulary.variables]
-    if vocabulary.numerals is not None and any([exponent(token) for token in vocabulary.tokens]):
-        return True
-    for name, symbols in vocabulary.signature.named.items():
-        if len(symbols) > 1 and any([s.assoc or HOLE in name for s in symbols]):
-            return True
-        form = vocabulary.fixities[symbols[0]]
-        roles.append(form.prefix)
-        roles.extend([piece for piece in form.pattern if piece != HOLE])
-        if form.pattern and (
-            HOLE * 2 in name
-            or any([kind is not symbols[0].kind for kind in symbols[0].domain])
-            or (form.open_left and form.gather[0] > form.prec)
-            or (form.open_right and form.gather[-1] > form.prec)
-            or (form.prec == 0 and (form.open_left or form.open_right))
-        ):
-            return True
-    return len(set(roles)) < len(roles)
 
 
 def _needs_parentheses(form: _Form, slot: _Slot, style: Style) -> bool:

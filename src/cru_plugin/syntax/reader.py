@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from cru_plugin.errors import CruError, ParseError, TheoryError
 from cru_plugin.syntax.commands import Command, Form, read_command
-from cru_plugin.syntax.lexer import Token, scan, suggestion
+from cru_plugin.syntax.lexer import Token, scan
 from cru_plugin.syntax.library import Library
 from cru_plugin.syntax.module import Module
 from cru_plugin.syntax.prelude import MAUDE_FILES
@@ -25,6 +25,7 @@ from cru_plugin.syntax.statements import (
     Splitter,
     Statement,
 )
+from cru_plugin.syntax.wording import suggestion
 
 # Maude prints no line of `=` for these.
 _QUIET: Final = ("show", "parse", "do", "trace", "break", "print")
