@@ -3,7 +3,9 @@
 Run as a script, it compiles the copy of `cru_plugin` in the current folder, in place.
 """
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +25,11 @@ COMPILED = [
     "narrowing",
     "solvers",
     "unification",
+    *[f"syntax/{name}.py" for name in ("automaton", "fixity", "grammar", "lexer", "lexicon")],
+    *[f"syntax/{name}.py" for name in ("lr", "names", "notation", "order", "oversize", "phrase")],
+    *[f"syntax/{name}.py" for name in ("printer", "statements", "vocabulary")],
+    *[f"api/{name}.py" for name in ("answers", "base", "bindings", "core", "query")],
+    *[f"api/{name}.py" for name in ("run", "solving", "term", "trees")],
 ]
 # Only interpreted code lets Ctrl-C through, and what speaks to the host gains nothing.
 INTERPRETED = {"__init__.py", "clock.py", "collector.py", "depth.py"}
@@ -39,7 +46,7 @@ class CompileHook(BuildHookInterface):
         if failure:
             self.app.display_warning(f"{failure}\nmypyc failed, so this wheel is pure Python.")
             return
-        for path in (self.scratch / "cru_plugin").rglob("*"):
+        for path in [*self.scratch.iterdir(), *(self.scratch / "cru_plugin").rglob("*")]:
             if path.name.endswith(tuple(EXTENSION_SUFFIXES)):
                 build_data["force_include"][str(path)] = path.relative_to(self.scratch).as_posix()
         build_data.update(pure_python=False, infer_tag=True)
@@ -62,6 +69,32 @@ def sources() -> list[str]:
     paths = [Path("cru_plugin", entry) for entry in COMPILED]
     files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
     return sorted(file.as_posix() for file in files if file.name not in INTERPRETED)
+
+
+def restore_docstrings(source: str) -> None:
+    """mypyc keeps signatures but drops docstrings, which `help` needs for the public classes."""
+    if not source.startswith("cru_plugin/api/"):
+        return
+    path = Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
+    code = path.read_text(encoding="utf-8")
+    for cls in ast.parse(Path(source).read_text(encoding="utf-8")).body:
+        if not isinstance(cls, ast.ClassDef):
+            continue
+        # Each pattern ends where the text goes: after the signature, or in place of a NULL.
+        slots = [(cls, rf'(\.tp_name = "{cls.name}",[^}}]*?\.tp_doc = PyDoc_STR\(".*")')]
+        for member in cls.body:
+            if isinstance(member, ast.FunctionDef):
+                name = f"{cls.name}_+{member.name}"
+                slots.append((member, rf'(\(PyCFunction\)\w+{name},\s.*PyDoc_STR\(".*")'))
+                slots.append(
+                    (member, rf"(\(getter\)\w+{cls.name}_get_{member.name},\s+NULL, )NULL")
+                )
+        for node, pattern in slots:
+            if text := ast.get_docstring(node):
+                escaped = "".join(f"\\{byte:03o}" for byte in text.encode())
+                if found := re.search(pattern, code):
+                    code = f'{code[: found.end(1)]} "{escaped}"{code[found.end() :]}'
+    path.write_text(code, encoding="utf-8")
 
 
 def compile_in_place(level: str) -> None:
@@ -87,13 +120,13 @@ def compile_in_place(level: str) -> None:
 
     extensions = mypycify(
         sources(),
-        group_name="cru_plugin.compiled",
+        group_name="cru_plugin",
         multi_file=True,
         opt_level=level,
         debug_level="0",
     )
-    for extension in extensions:
-        extension.include_dirs.append("build/cru_plugin")  # mypyc misses it for a dotted group
+    for source in sources():
+        restore_docstrings(source)
     setup(
         script_args=["--quiet", "build_ext", "--inplace"],
         packages=[],

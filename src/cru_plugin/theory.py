@@ -12,7 +12,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
 from cru_plugin.api import composing, declarations, slips, solving
-from cru_plugin.api.base import TheoryBase, check_call, parsed
+from cru_plugin.api.base import TheoryBase, check_call
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.declarations import Decomposition, Equation, Operator
 from cru_plugin.api.limits import Limits, checked_limits
@@ -83,7 +83,7 @@ class Theory(TheoryBase):
         """
         if not isinstance(text, str):
             raise TypeError(f"expected the text of a module, not {type(text).__name__}")
-        return Theory(parsed(text, module, imports, source))
+        return Theory(composing.parsed(text, module, imports, source))
 
     @staticmethod
     def load(

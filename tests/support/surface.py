@@ -60,7 +60,11 @@ def describe(name, value):
         for member in [*vars(base), *inspect.get_annotations(base)]:
             if not member.startswith("_") or member in PROTOCOLS and vars(base).get(member):
                 found = getattr(value, member, None)
-                called = inspect.isfunction(found)
+                called = (
+                    inspect.isfunction(found)
+                    or inspect.ismethoddescriptor(found)
+                    and callable(found)
+                )
                 plain = called and member[0] != "_" and not member.startswith("test_")
                 yield f"{name}.{member}{parameters(found) if plain else ''}"
 

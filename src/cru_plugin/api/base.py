@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Final, Never, Unpack
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.api import slips, solving
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.limits import Limits
@@ -15,16 +17,20 @@ from cru_plugin.api.query import (
     TermLike,
     TermPairs,
     Terms,
+    own_pairs,
     pack_query,
     prepare,
     unpack_query,
 )
 from cru_plugin.api.result import Result
-from cru_plugin.api.substitution import Substitution
+from cru_plugin.api.substitution import Pairs, Substitution
 from cru_plugin.api.term import (
     AnyTerm,
     App,
+    Name,
+    Switch,
     Term,
+    Unchecked,
     Var,
     application,
     checked_name,
@@ -32,56 +38,75 @@ from cru_plugin.api.term import (
     wrap,
     wrap_variable,
 )
-from cru_plugin.runtime.depth import deep
-from cru_plugin.syntax.reader import read_module
-from cru_plugin.terms.term import equal, make, variable
+from cru_plugin.api.trees import Tree, TreeReader, named_variable
+from cru_plugin.runtime.depth import with_room
+from cru_plugin.terms.term import SHALLOW, equal, make, variable
+from cru_plugin.terms.term import Term as Inner
+from cru_plugin.unification.problem import Problem
 
 _OPTIONS: Final = tuple(Options.__annotations__)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class TheoryBase:
     __slots__ = ("_core",)
 
-    def __init__(self, core: TheoryCore) -> None:
+    def __init__(self, core: TheoryCore | Unchecked) -> None:
         if not isinstance(core, TheoryCore):
             raise TypeError("make a theory with Theory.builtin, .parse, .load or a TheoryBuilder")
         self._core = core
 
-    def term(self, text: TermLike, sort: str | None = None, *, implicit: bool = True) -> AnyTerm:
+    def term(self, text: TermLike, sort: Name | None = None, *, implicit: Switch = True) -> AnyTerm:
         """Read a term, in the kind of `sort` if one is given.
 
         With `implicit`, an undeclared name that starts with a capital is a variable.
         """
         core = self._core
         kind = None if sort is None else core.sort(sort).kind
-        return wrap(core, read(core, text, kind, implicit))
+        return wrap(core, read(core, text, kind, bool(implicit)))
 
-    def var(self, name: str, sort: str | None = None) -> Var:
+    def var(self, name: Name, sort: Name | None = None) -> Var:
         """A variable: of its declared sort by default, or else of the top sort."""
         core = self._core
-        if sort is None and name in core.notation.variables:
-            return wrap_variable(core, core.notation.variables[name])
-        return wrap_variable(core, variable(checked_name(name), core.sort(sort)))
+        text = checked_name(name)
+        found = named_variable(core, text) if sort is None and ":" not in text else None
+        if sort is None and found is None:
+            found = core.notation.variables.get(text)
+        return wrap_variable(core, variable(text, core.sort(sort)) if found is None else found)
 
-    def app(self, name: str, *args: TermLike, sort: str | None = None) -> App | Any:
+    def app(self, name: Name, *args: TermLike, sort: Name | None = None) -> App | Any:
         """An application. `sort` picks the kind where the arguments do not settle it.
 
         An identity or `idem` may collapse it to one of its arguments, and so to a variable.
         """
         core = self._core
-        symbols = core.signature.named.get(name)
-        if symbols is not None and len(symbols) == 1 and sort is None:
-            symbol = symbols[0]
-            domain = symbol.domain
-            if len(args) == len(domain):
-                inner = []
-                for arg, kind in zip(args, domain):  # noqa: B905 - `strict` is slow to pass
-                    if not isinstance(arg, Term) or arg._inner.sort.members is not kind.members:
-                        break  # text, another theory's term or a mistake
-                    inner.append(arg._inner)
-                else:
-                    return wrap(core, make(symbol, inner))
-        return application(core, name, args, sort)
+        text = name if isinstance(name, str) else checked_name(name)
+        symbol = core.sole_operators.get(text)
+        if symbol is not None and sort is None and len(args) == symbol.arity:
+            inner: list[Inner] = []
+            for arg in args:
+                if not isinstance(arg, Term) or arg._inner.depth >= SHALLOW:
+                    break
+                if arg._inner.sort.members is not symbol.domain[len(inner)].members:
+                    break  # another theory's term, or a mistake
+                inner.append(arg._inner)
+            else:
+                return wrap(core, make(symbol, inner))
+        return wrap(core, application(core, text, args, sort))
+
+    def from_tree(self, tree: Tree, sort: Name | None = None) -> AnyTerm:
+        """The term of nested tuples or lists, in the kind of `sort` if one is given.
+
+        A `str` is a variable, "X" or "X:Sort". ("f", x, y) is an application, ("a",) a constant.
+        """
+        core = self._core
+        kind = None if sort is None else core.sort(sort).kind
+        try:
+            inner = TreeReader(core).read(tree, kind, 0)
+        except RecursionError:
+            inner = with_room(TreeReader(core).read, tree, kind, 0)
+        term = wrap(core, inner)
+        return term if kind is None else wrap(core, read(core, term, kind))
 
     def normalize(self, term: TermLike, *, limits: Limits | None = None) -> AnyTerm:
         core = self._core
@@ -89,8 +114,9 @@ class TheoryBase:
 
     def equal(self, a: TermLike, b: TermLike, *, limits: Limits | None = None) -> bool:
         """Equality modulo the equations and the axioms."""
-        sides = prepare(self._core, [(a, b)], (), (), ()).pairs[0]
-        return equal(*[solving.normalize(self._core, s, limits) for s in sides])
+        core = self._core
+        left, right = prepare(core, [(a, b)], (), (), ()).pairs[0]
+        return equal(solving.normalize(core, left, limits), solving.normalize(core, right, limits))
 
     def query(
         self,
@@ -99,8 +125,8 @@ class TheoryBase:
         irreducible: Terms = (),
         distinct: TermPairs = (),
         avoid: Terms = (),
-        strategy: Strategy = "auto",
-        minimal: bool = False,
+        strategy: Strategy | Unchecked = "auto",
+        minimal: Switch = False,
         limits: Limits | None = None,
         **_unknown: Never,
     ) -> Query:
@@ -116,38 +142,46 @@ class TheoryBase:
         prepared = prepare(self._core, problem, irreducible, distinct, avoid)
         return Query(self._core, prepared, strategy, minimal, limits)
 
-    def solve(self, query: Query) -> Result:
+    def solve(self, query: Query | Unchecked) -> Result:
         """A complete set of unifiers, unless the result says otherwise."""
-        if type(query) is not Query or query._core is not self._core:
-            query = self._own(query)
-        return solving.solve(query)
+        own = query if isinstance(query, Query) and query._core is self._core else self._own(query)
+        return solving.solve(own)
 
-    def _own(self, query: Query) -> Query:
+    def _own(self, query: object) -> Query:
         if not isinstance(query, Query):
             raise TypeError(f"expected a Query from Theory.query, not {type(query).__name__}")
-        if query._core is self._core:
-            return query
-        return unpack_query(self._core, pack_query(query))
+        return query if query._core is self._core else unpack_query(self._core, pack_query(query))
 
     def unify(self, problem: str | TermPairs, *_sides: Never, **options: Unpack[Options]) -> Result:
         """`query`, then `solve`."""
-        check_call("unify", _sides, options)
-        return solving.solve(self.query(problem, **options))
+        core = self._core
+        pairs = None if _sides or options else own_pairs(core, problem)
+        if pairs is not None:
+            return _solve_plain(core, pairs, False)
+        return solving.solve(_query(core, "unify", problem, _sides, options))
 
     def unifiers(
         self, problem: str | TermPairs, *_sides: Never, **options: Unpack[Options]
     ) -> Iterator[Substitution]:
         """The unifiers, found as they are asked for. `Incomplete` ends a cut-off search."""
-        check_call("unifiers", _sides, options)
-        return solving.each_answer(self.query(problem, **options))
+        return solving.each_answer(_query(self._core, "unifiers", problem, _sides, options))
 
     def unifiable(
         self, problem: str | TermPairs, *_sides: Never, **options: Unpack[Options]
     ) -> bool:
         """Whether there is a unifier. Raises `Incomplete` if that cannot be told."""
-        check_call("unifiable", _sides, options)
+        core = self._core
+        pairs = None if _sides or options else own_pairs(core, problem)
+        if pairs is not None:
+            result = solving.settle(core, pairs, False)
+            if result is not None:
+                return len(result) > 0
         options["minimal"] = False
-        return next(self.unifiers(problem, **options), None) is not None
+        query = _query(core, "unifiable", problem, _sides, options)
+        result = solving.settle_query(query, False) if pairs is None else None
+        return (
+            next(iter(solving.each_answer(query) if result is None else result), None) is not None
+        )
 
     def match(
         self,
@@ -156,15 +190,39 @@ class TheoryBase:
         irreducible: Terms = (),
         distinct: TermPairs = (),
         avoid: Terms = (),
-        strategy: Strategy = "auto",
-        minimal: bool = False,
+        strategy: Strategy | Unchecked = "auto",
+        minimal: Switch = False,
         limits: Limits | None = None,
         **_unknown: Never,
     ) -> Result:
         """The matchers of (pattern, subject) pairs, or of `pattern <=? subject /\\ …`."""
-        check_call("match", _sides, _unknown)
-        prepared = prepare(self._core, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
-        return solving.solve(Query(self._core, prepared, strategy, minimal, limits), True)
+        core = self._core
+        if _sides or _unknown:
+            check_call("match", _sides, _unknown)
+        if not (irreducible or distinct or avoid or minimal) and limits is None:
+            own = own_pairs(core, pairs) if strategy == "auto" else None
+            if own is not None:
+                return _solve_plain(core, own, True)
+        prepared = prepare(core, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
+        return solving.solve(Query(core, prepared, strategy, minimal, limits), True)
+
+
+def _solve_plain(core: TheoryCore, pairs: Pairs, matching: bool) -> Result:
+    result = solving.settle(core, pairs, matching)
+    if result is not None:
+        return result
+    return solving.search(Query(core, Problem(pairs), "auto", False, None), matching)
+
+
+def _query(
+    core: TheoryCore, call: str, problem: Any, sides: tuple[object, ...], options: Any
+) -> Query:
+    check_call(call, sides, options)
+    given: dict[str, Any] = options
+    conditions = given.get("irreducible", ()), given.get("distinct", ()), given.get("avoid", ())
+    prepared = prepare(core, problem, conditions[0], conditions[1], conditions[2])
+    strategy = given.get("strategy", "auto")
+    return Query(core, prepared, strategy, given.get("minimal"), given.get("limits"))
 
 
 def check_call(call: str, sides: tuple[object, ...], options: Mapping[str, object]) -> None:
@@ -173,11 +231,3 @@ def check_call(call: str, sides: tuple[object, ...], options: Mapping[str, objec
     for name in options:
         if name not in _OPTIONS:
             raise slips.unknown_option(call, name, _OPTIONS)
-
-
-@deep
-def parsed(
-    text: str, module: str | None, imports: Mapping[str, TheoryBase] | None, source: str
-) -> TheoryCore:
-    known = {name: theory._core.spec for name, theory in (imports or {}).items()}
-    return TheoryCore(read_module(text, module, source=source, predefined=known).spec)

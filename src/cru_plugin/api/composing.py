@@ -1,20 +1,30 @@
-"""Finding the built-in theories, and making larger theories from smaller ones."""
+"""Reading theories, finding the built-in ones, and making larger theories from smaller ones."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import cru_theories
+from cru_plugin.api.base import TheoryBase
 from cru_plugin.api.core import TheoryCore, hint
 from cru_plugin.errors import TheoryError
+from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import merge
 from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.source import read_text
 from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec
 
 _FOLDER = os.path.dirname(cru_theories.__file__)
+
+
+@deep
+def parsed(
+    text: str, module: str | None, imports: Mapping[str, TheoryBase] | None, source: str
+) -> TheoryCore:
+    known = {name: theory._core.spec for name, theory in (imports or {}).items()}
+    return TheoryCore(read_module(text, module, source=source, predefined=known).spec)
 
 
 def builtin_names() -> list[str]:

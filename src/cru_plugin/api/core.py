@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import lru_cache
+from typing import Any, final
 
 from cru_plugin.errors import SortError
 from cru_plugin.runtime.context import Context
@@ -14,7 +14,7 @@ from cru_plugin.syntax.spec import ModuleSpec, Portable, decode_all, encode_all
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term as Inner
-from cru_plugin.terms.term import variable
+from cru_plugin.terms.term import literal, variable
 from cru_plugin.unification.engine import Engine, Law
 
 Packed = tuple[Portable, list[int]]  # terms as one graph of plain data, and their nodes in it
@@ -23,23 +23,31 @@ Packed = tuple[Portable, list[int]]  # terms as one graph of plain data, and the
 BUILTIN_UNIFY = "builtin-unify"
 
 
+@final
 class TheoryCore:
-    @deep
     def __init__(self, spec: ModuleSpec) -> None:
         self.spec = spec
-        self.module = build(spec)
+        self.module = deep(build)(spec)
         self.signature = self.module.signature
         self.notation = self.module.notation
-        self._engine: Engine | None = None
+        self.prepared: Engine | None = None
+        self._pickled = b""
+        named = self.signature.named
+        self.sole_operators = {name: named[name][0] for name in named if len(named[name]) == 1}
+        self.recent_variables: dict[str, Inner] = {}  # by their names in trees
+        kinds = self.signature.kinds
+        self.message_sort: Sort | None = self.signature.sorts.get("Msg")  # a variable's, by default
+        if len(kinds) == 1:
+            self.message_sort = self.default_sort(kinds[0])
 
     def engine(self, context: Context) -> Engine:
         """The engine, prepared on first use within the query's time."""
-        engine = self._engine
+        engine = self.prepared
         if engine is None:
             stated = zip(self.spec.equations, self.module.equations, strict=True)
             equations = [equation for how, equation in stated if not how.nonexec]
             aside = context.with_same_deadline()
-            engine = self._engine = Engine(self.signature, equations, _laws(self.module), aside)
+            engine = self.prepared = Engine(self.signature, equations, _laws(self.module), aside)
         if context.cancel is not None or context.seconds is not None:
             context.poll()
         return engine
@@ -47,16 +55,16 @@ class TheoryCore:
     def __reduce__(self) -> tuple[Any, ...]:
         return revive, (self.pickled,)
 
-    @cached_property
+    @property
     def pickled(self) -> bytes:
         import pickle
 
-        return pickle.dumps(self.spec)
+        self._pickled = self._pickled or pickle.dumps(self.spec)
+        return self._pickled
 
-    @deep
     def unpack(self, packed: Packed) -> list[Inner]:
         graph, roots = packed
-        nodes = decode_all(self.signature, graph)
+        nodes = deep(decode_all)(self.signature, graph)
         return [nodes[root] for root in roots]
 
     def translate(self, terms: Sequence[Inner]) -> list[Inner]:
@@ -65,19 +73,42 @@ class TheoryCore:
             return [variable(term.name, self.signature.sort(term.sort.name)) for term in terms]
         return self.unpack(encode_all(terms))
 
-    def sort(self, name: str | None) -> Sort:
+    def sort(self, name: object) -> Sort:
         """The sort of that name, or the one that a variable has by default."""
         if name is not None:
+            if not isinstance(name, str):
+                raise TypeError(f"a sort's name is a str, not {type(name).__name__}")
             sort = self.signature.find_sort(name)
             if sort is None:
                 raise SortError(f"the sort {name} is not declared{hint(name, self.spec.sorts)}")
             return sort
-        kinds = self.signature.kinds
-        if len(kinds) == 1:
-            return self.notation.default_sort(kinds[0])
-        if "Msg" in self.signature.sorts:
-            return self.signature.sorts["Msg"]
-        raise SortError(f"give a sort: the theory has {len(kinds)} kinds")
+        if self.message_sort is None:
+            raise SortError(f"give a sort: the theory has {len(self.signature.kinds)} kinds")
+        return self.message_sort
+
+    def default_sort(self, kind: Sort) -> Sort:
+        return self.notation.default_sort(kind)
+
+    def literal_named(self, name: str) -> Inner | None:
+        """The literal that is spelt `'name':Sort`."""
+        if name in self.signature.named or not name.startswith("'") or "':" not in name:
+            return None
+        text, _, sort = name[1:].rpartition("':")
+        return literal(text, self.sort(sort))
+
+    def operators_named(self, name: str, count: int, kind: Sort | None) -> list[Symbol]:
+        """Those that take so many arguments, and give that kind if one is given."""
+        return [
+            symbol
+            for symbol in self.signature.named.get(name, [])
+            if (symbol.arity == count or (symbol.assoc and count > 2))
+            and (kind is None or symbol.kind is kind)
+        ]
+
+    def argument_kind(self, symbols: list[Symbol], at: int) -> Sort | None:
+        """The kind of an argument, if the operators agree on it."""
+        kinds = {symbol.domain[0 if symbol.assoc else at] for symbol in symbols}
+        return kinds.pop() if len(kinds) == 1 else None
 
     def operator(self, name: str, args: list[Inner], sort: str | None) -> Symbol:
         """The one operator of that name that takes the arguments."""
@@ -92,7 +123,7 @@ class TheoryCore:
         declared = ", ".join(f"`{d}`" for s in named[name] for d in self.signature.declarations[s])
         if fitting:
             raise SortError(f"{name} is ambiguous among {declared}; choose with sort=")
-        if not any(s.arity == len(args) or (s.assoc and len(args) > 2) for s in named[name]):
+        if not self.operators_named(name, len(args), None):
             counts = sorted({f"{s.arity}{' or more' * s.assoc}" for s in named[name]})
             raise SortError(
                 f"{name} takes {' or '.join(counts)} argument{'s' * (counts != ['1'])}, "

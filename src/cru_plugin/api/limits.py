@@ -66,6 +66,11 @@ class Limits:
         bounds = {"seconds": self._seconds, "variants": self._variants, "unifiers": self._unifiers}
         return bounds if self._steps is None else bounds | {"steps": self._steps}
 
+    def _allow_an_answer(self) -> bool:
+        """Whether a query that takes no time would give its one answer."""
+        cancelled = self._cancel is not None and self._cancel.is_set()
+        return not cancelled and self._seconds != 0 and self._unifiers != 0
+
     def _context(self) -> Context:
         context = Context(self._seconds, self._variants, self._cancel)
         if self._steps is not None:

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from typing import Any, Final, Literal, NamedTuple, Protocol, TypedDict, cast
+from typing import Any, Final, Literal, NamedTuple, Protocol, TypedDict, cast, final
 
 from cru_plugin.api import slips
 from cru_plugin.api.core import Packed, TheoryCore, hint
-from cru_plugin.api.limits import Limits, checked_limits
+from cru_plugin.api.limits import DEFAULT_LIMITS, Limits, checked_limits
 from cru_plugin.api.substitution import Pairs, Substitution, flatten, paired
-from cru_plugin.api.term import AnyTerm, Term, adopt, read, variables_of, wrap
+from cru_plugin.api.term import AnyTerm, Term, adopt, belongs, read, variables_of, wrap
+from cru_plugin.api.term import TermLike as TermLike
 from cru_plugin.errors import OptionError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.term import SHALLOW
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 from cru_plugin.unification.strategy import STRATEGIES
 
-TermLike = Term | str
 Terms = Iterable[TermLike] | TermLike
 Strategy = Literal["auto", "variant", "fast", "cr", "cr+fast"]
 _TERM_TYPES: Final = (str, Term)
@@ -58,6 +59,7 @@ class PackedQuery(NamedTuple):
     limits: Limits
 
 
+@final
 class Query:
     """Equations with their side conditions, ready to solve. `Theory.query` makes one."""
 
@@ -67,20 +69,20 @@ class Query:
         self,
         core: TheoryCore,
         problem: Problem,
-        strategy: str,
-        minimal: bool,
+        strategy: object,
+        minimal: object,
         limits: Limits | None,
     ) -> None:
-        if strategy not in STRATEGIES:
+        if not isinstance(strategy, str) or strategy not in STRATEGIES:
             raise OptionError(
                 f"the strategy {strategy!r} is not one of {', '.join(STRATEGIES)}"
-                + hint(strategy, STRATEGIES)
+                + hint(str(strategy), STRATEGIES)
             )
         self._core = core
         self._problem = problem
         self._strategy = cast("Strategy", strategy)
         self._minimal = bool(minimal)
-        self._limits = checked_limits(limits)
+        self._limits = DEFAULT_LIMITS if limits is None else checked_limits(limits)
 
     @property
     def pairs(self) -> tuple[tuple[AnyTerm, AnyTerm], ...]:
@@ -145,9 +147,29 @@ def pack_query(query: Query) -> PackedQuery:
 def unpack_query(core: TheoryCore, packed: PackedQuery) -> Query:
     terms = core.unpack(packed.terms)
     end = 2 * (packed.pairs + packed.distinct)
-    pairs = [(a, b) for a, b in read_groups(core, paired(terms[:end]))]
+    pairs = [(a, b) for a, b in read_groups(core, [list(pair) for pair in paired(terms[:end])])]
     problem = Problem(pairs[: packed.pairs], terms[end:], pairs[packed.pairs :], set(packed.avoid))
     return Query(core, problem, packed.strategy, packed.minimal, packed.limits)
+
+
+def own_pairs(core: TheoryCore, problem: object) -> Pairs | None:
+    """The pairs, if they are as most callers give them: a list of tuples of shallow terms."""
+    if not isinstance(problem, list):
+        return None
+    pairs: Pairs = []
+    for pair in problem:
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            return None
+        left, right = pair[0], pair[1]
+        if not isinstance(left, Term) or not isinstance(right, Term):
+            return None
+        first, second = left._inner, right._inner
+        if not belongs(left, core) or first.sort.members is not second.sort.members:
+            return None
+        if first.depth > SHALLOW or second.depth > SHALLOW:
+            return None
+        pairs.append((first, second))
+    return pairs
 
 
 def prepare(
@@ -159,6 +181,9 @@ def prepare(
     arrows: tuple[str, ...] = ("=?",),
 ) -> Problem:
     """Read a query's parts together, so that one name is one variable in all of them."""
+    pairs = None if irreducible or distinct else own_pairs(core, problem)
+    if pairs is not None:
+        return Problem(pairs, None, None, names(core, avoid) if avoid else None)
     # Iterators are used up here, because what follows may have to run twice.
     stated = problem if isinstance(problem, str) else _pairs(core, problem, "the problem")
     apart = _pairs(core, distinct, "distinct=") if distinct else []
@@ -242,5 +267,5 @@ def names(core: TheoryCore, terms: Terms) -> set[str]:
     return found | {variable.name for variable in variables_of(inner).values()}
 
 
-def _several(terms: Terms) -> Iterable[TermLike]:
+def _several(terms: Any) -> Iterable[TermLike]:
     return [terms] if isinstance(terms, _TERM_TYPES) else terms

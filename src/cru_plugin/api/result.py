@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, cast, overload
 
+from cru_plugin.api.answers import ResultBase
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.api.substitution import Substitution, brief, flatten, from_pairs, paired
 from cru_plugin.api.term import LONG, AnyTerm
-from cru_plugin.errors import Incomplete
 from cru_plugin.syntax.spec import encode_all
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ _SHOWN = 50  # answers in a repr or a notebook's table
 
 
 class Stats(NamedTuple):
-    """What a query cost. `variants` counts those that narrowing made."""
+    """What a query cost. `variants` counts those that narrowing made.
+
+    `seconds` is 0 for a query that was settled without a search.
+    """
 
     variants: int
     seconds: float
@@ -56,58 +59,23 @@ class PackedResult(NamedTuple):
     stats: Stats
 
 
-class Result(Sequence[Answer]):
+class Result(ResultBase, Sequence[Answer]):
     """A query's answers, such as substitutions or variants, and what is known of them."""
 
-    __slots__ = ("_answers", "_complete", "_made", "_minimal", "_noun", "_seconds")
-
-    def __init__(
-        self,
-        answers: list[Answer],
-        noun: str,
-        complete: bool,
-        minimal: bool,
-        made: int,
-        seconds: float,
-    ) -> None:
-        self._answers = answers
-        self._noun = noun
-        self._complete = complete
-        self._minimal = minimal
-        self._made = made
-        self._seconds = seconds
-
-    @property
-    def complete(self) -> bool:
-        """Whether every solution is an instance of one of these."""
-        return self._complete
-
-    @property
-    def minimal(self) -> bool:
-        """Whether it is known that no answer is an instance of another."""
-        return self._minimal
+    __slots__ = ()
 
     @property
     def stats(self) -> Stats:
         return Stats(self._made, self._seconds)
 
-    def __len__(self) -> int:
-        return len(self._answers)
+    if TYPE_CHECKING:
 
-    def __bool__(self) -> bool:
-        if not self._answers and not self._complete:
-            raise Incomplete("no answer was found, but the search was cut off, so one may exist")
-        return bool(self._answers)
-
-    @overload
-    def __getitem__(self, index: int) -> Answer: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[Answer, ...]: ...
-    def __getitem__(self, index: int | slice) -> Answer | tuple[Answer, ...]:
-        return tuple(self._answers[index]) if isinstance(index, slice) else self._answers[index]
-
-    def __iter__(self) -> Iterator[Answer]:
-        return iter(self._answers)
+        @overload
+        def __getitem__(self, index: int) -> Answer: ...
+        @overload
+        def __getitem__(self, index: slice) -> tuple[Answer, ...]: ...
+        def __getitem__(self, index: int | slice) -> Answer | tuple[Answer, ...]: ...
+        def __iter__(self) -> Iterator[Answer]: ...
 
     def _content(self) -> tuple[object, ...]:
         return tuple(self), self._complete, self._minimal

@@ -11,21 +11,23 @@ from itertools import islice
 from time import perf_counter
 from typing import Any, Final, TypeVar, final
 
-from cru_plugin.api.limits import Limits, checked_limits
+from cru_plugin.api.answers import fill
+from cru_plugin.api.limits import DEFAULT_LIMITS, Limits, checked_limits
 from cru_plugin.api.result import Result
 from cru_plugin.errors import Incomplete, LimitExceeded, too_many_answers
-from cru_plugin.runtime import collector
+from cru_plugin.runtime.collector import deferring, resume
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 
 T = TypeVar("T")
 
 _END: Final = object()
+_new: Final = Result.__new__
 
 
 def run(work: Callable[[Context], T], limits: Limits | None) -> T:
     """The value of `work`, such as a normal form or a recipe."""
-    value: T = _Guard(checked_limits(limits), "answer").call(work)
+    value: T = _Guard(limits, "answer").call(work)
     return value
 
 
@@ -33,7 +35,7 @@ def collect(
     search: Callable[[Context], Iterable[T]], limits: Limits | None, noun: str = "answer"
 ) -> Result[T]:
     """All that `search` yields. `noun` is what the result calls one of them."""
-    guard = _Guard(checked_limits(limits), noun)
+    guard = _Guard(limits, noun)
 
     def work(context: Context) -> None:
         guard.found.clear()
@@ -51,7 +53,7 @@ def gather(
 
     It fills the list even if a limit stops it, and returns whether the answers are minimal.
     """
-    guard = _Guard(checked_limits(limits), noun)
+    guard = _Guard(limits, noun)
 
     def work(context: Context) -> bool:
         guard.found.clear()
@@ -65,22 +67,29 @@ def stream(
     search: Callable[[Context], Iterable[T]], limits: Limits | None, noun: str = "answer"
 ) -> Iterator[T]:
     """What `search` yields, as it is asked for. `Incomplete` ends a search that was cut off."""
-    return _Stream(search, _Guard(checked_limits(limits), noun)).answers()
+    return _Stream(search, _Guard(limits, noun)).answers()
+
+
+def result_of(
+    answers: list[Any], noun: str, complete: bool, minimal: bool, made: int, seconds: float
+) -> Result[Any]:
+    result: Result[Any] = fill(_new(Result), answers, noun, complete, minimal, made, seconds)
+    return result
 
 
 @final
 class _Guard:
     __slots__ = ("context", "found", "limits", "needs_room", "noun")
 
-    def __init__(self, limits: Limits, noun: str) -> None:
-        self.limits = limits
+    def __init__(self, limits: Limits | None, noun: str) -> None:
+        self.limits = DEFAULT_LIMITS if limits is None else checked_limits(limits)
         self.noun = noun
         self.found: list[Any] = []
         self.context = self._new_context()
         self.needs_room = False
 
     def _new_context(self) -> Context:
-        context = self.limits._context()
+        context = Context() if self.limits is DEFAULT_LIMITS else self.limits._context()
         context.defers = True
         return context
 
@@ -99,8 +108,8 @@ class _Guard:
             error.partial = self.result(False, False)
             raise
         finally:
-            if collector.deferring:
-                collector.resume()
+            if deferring:
+                resume()
 
     def keep(self, answer: object) -> None:
         most = self.limits._unifiers
@@ -111,7 +120,7 @@ class _Guard:
     def result(self, complete: bool, minimal: bool) -> Result[Any]:
         context = self.context
         seconds = perf_counter() - context.started
-        return Result(self.found, self.noun, complete, minimal, context.variants, seconds)
+        return result_of(self.found, self.noun, complete, minimal, context.variants, seconds)
 
 
 @final

@@ -3,20 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Final
 
+from cru_plugin.api.bindings import filled
 from cru_plugin.api.core import TheoryCore
-from cru_plugin.api.limits import Limits
+from cru_plugin.api.limits import DEFAULT_LIMITS, Limits
 from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result, Variant
-from cru_plugin.api.run import gather, run, stream
+from cru_plugin.api.run import gather, result_of, run, stream
 from cru_plugin.api.substitution import Pairs, Substitution, from_pairs
 from cru_plugin.api.term import wrap
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification import queries
+from cru_plugin.unification.syntactic import Decomposition
+
+_NO_ANSWER: Final = result_of([], "answer", True, True, 0, 0.0)
+_new: Final = Substitution.__new__
 
 
 def solve(query: Query, matching: bool = False) -> Result:
+    result = settle_query(query, matching)
+    return search(query, matching) if result is None else result
+
+
+def settle(core: TheoryCore, pairs: Pairs, matching: bool) -> Result | None:
+    """The result, if that needs no search, and so no guard."""
+    engine = core.prepared
+    if engine is None or engine.refusal:
+        return None
+    decomposition = Decomposition(engine.rewriter)
+    if not decomposition.add(pairs, matching):
+        return _NO_ANSWER
+    if not decomposition.is_whole:
+        return None
+    answer = decomposition.answer(pairs, matching)
+    index = decomposition.bindings if len(decomposition.bindings) == len(answer) else None
+    return result_of([filled(_new(Substitution), core, answer, index)], "answer", True, True, 0, 0)
+
+
+def settle_query(query: Query, matching: bool) -> Result | None:
+    limits = query._limits
+    if query._strategy != "auto" or not (limits is DEFAULT_LIMITS or limits._allow_an_answer()):
+        return None
+    problem = query._problem
+    result = settle(query._core, problem.pairs, matching)
+    has_conditions = len(problem.irreducible) + len(problem.distinct) > 0
+    return None if has_conditions and result is not _NO_ANSWER else result
+
+
+def search(query: Query, matching: bool) -> Result:
     return gather(lambda context, found: fill(query, matching, context, found), query._limits)
 
 
@@ -37,36 +73,43 @@ def fill(query: Query, matching: bool, context: Context, found: list[Substitutio
         )
     finally:
         for answer in answers:
-            found.append(from_pairs(core, answer))
+            found.append(filled(_new(Substitution), core, answer))
 
 
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     core = query._core
 
-    def search(context: Context) -> Iterator[Substitution]:
+    def work(context: Context) -> Iterator[Substitution]:
         asked = query._problem, query._strategy, query._minimal, matching
         for answer in queries.answers(core.engine(context), *asked, context):
             yield from_pairs(core, answer)
 
-    return stream(search, query._limits)
+    return stream(work, query._limits)
 
 
 def normalize(core: TheoryCore, term: Inner, limits: Limits | None) -> Inner:
+    engine = core.prepared
+    if limits is None and engine is not None and term.normal_in & engine.rewriter.bit:
+        return term
+    return _normal_form(core, term, limits)
+
+
+def _normal_form(core: TheoryCore, term: Inner, limits: Limits | None) -> Inner:
     return run(lambda context: core.engine(context).rewriter.normalize(term, context), limits)
 
 
 def variants(
     core: TheoryCore, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits | None
 ) -> Result[Variant]:
-    def search(context: Context, found: list[Variant]) -> bool:
+    def work(context: Context, found: list[Variant]) -> bool:
         answers: list[tuple[Inner, Pairs]] = []
         try:
             queries.variants(core.engine(context), term, irreducible, avoid, context, answers)
         finally:
-            found += [_variant(core, answer) for answer in answers]
+            found.extend([_variant(core, answer) for answer in answers])
         return True
 
-    return gather(search, limits, "variant")
+    return gather(work, limits, "variant")
 
 
 def each_variant(
@@ -74,13 +117,13 @@ def each_variant(
 ) -> Iterator[Variant]:
     """Variants one by one, even where they have no end. A later one may subsume an earlier."""
 
-    def search(context: Context) -> Iterator[Variant]:
+    def work(context: Context) -> Iterator[Variant]:
         for answer in queries.iter_variants(
             core.engine(context), term, irreducible, set(), context
         ):
             yield _variant(core, answer)
 
-    return stream(search, limits, "variant")
+    return stream(work, limits, "variant")
 
 
 def _variant(core: TheoryCore, answer: tuple[Inner, Pairs]) -> Variant:

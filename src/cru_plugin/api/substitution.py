@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeVar, overload
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from cru_plugin.api import slips
+from cru_plugin.api.bindings import Pairs as Pairs
+from cru_plugin.api.bindings import SubstitutionBase, bindings_of, filled
+from cru_plugin.api.bindings import apply as apply
 from cru_plugin.api.core import Packed, TheoryCore
-from cru_plugin.api.term import LONG, AnyTerm, Term, Var, adopt, read, wrap, wrap_variable
+from cru_plugin.api.term import LONG, AnyTerm, Term, Var, adopt, read, wrap
 from cru_plugin.errors import LimitExceeded, SortError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.substitution import Bindings, substitute_all
 from cru_plugin.terms.term import Term as Inner
 
-Pairs = list[tuple[Inner, Inner]]
 T = TypeVar("T")
 
 
-class Substitution(Mapping[Var, AnyTerm]):
-    """An immutable mapping from variables to terms, also indexed by a variable's name."""
+class Substitution(SubstitutionBase, Mapping[Var, AnyTerm]):
+    """An immutable mapping from variables to terms, also indexed by a variable's name.
 
-    __slots__ = ("_index", "_pairs", "_core")
-    _core: TheoryCore | None  # None where it only maps variables that no theory made
-    _pairs: Pairs
-    _index: Bindings | None
+    Call it on a term to replace each variable. The instance is not normalised.
+    """
+
+    __slots__ = ()
 
     def __init__(self, mapping: Mapping[Var, Term | str] | None = None) -> None:
         items = list(dict(mapping or {}).items())
@@ -46,51 +47,21 @@ class Substitution(Mapping[Var, AnyTerm]):
             else:
                 raise SortError(f"no theory is at hand to read {value!r}; use Theory.term")
 
-    def _bindings(self) -> Bindings:
-        index = self._index
-        if index is None:
-            index = self._index = {variable.key: value for variable, value in self._pairs}
-        return index
+    if TYPE_CHECKING:
 
-    def __len__(self) -> int:
-        return len(self._pairs)
+        def __getitem__(self, key: Var | str) -> AnyTerm: ...
+        @overload
+        def get(self, key: Var | str, default: None = None) -> AnyTerm | None: ...
+        @overload
+        def get(self, key: Var | str, default: AnyTerm | T) -> AnyTerm | T: ...
+        def get(self, key: Var | str, default: object = None) -> object: ...
 
-    def __iter__(self) -> Iterator[Var]:
-        return iter([wrap_variable(self._core, variable) for variable, _ in self._pairs])
-
-    def __getitem__(self, key: Var | str) -> AnyTerm:
-        values = self._values(key)
-        if len(values) != 1:
-            raise slips.Unbound(key) if not values else slips.ambiguous(key)
-        return wrap(self._core, values[0])
-
-    @overload
-    def get(self, key: Var | str, /) -> AnyTerm | None: ...
-    @overload
-    def get(self, key: Var | str, /, default: AnyTerm | T) -> AnyTerm | T: ...
-    def get(self, key: Var | str, default: object = None) -> object:
-        values = self._values(key)
-        return wrap(self._core, values[0]) if len(values) == 1 else default
-
-    def _values(self, key: Var | str) -> list[Inner]:
-        """The values of the variables that the key may mean."""
-        if isinstance(key, Var):
-            key = key._inner.key
-        elif named := [value for variable, value in self._pairs if key == variable.name]:
-            return named
-        value = self._bindings().get(key)
-        return [] if value is None else [value]
-
-    def __call__(self, term: Term | str) -> AnyTerm:
-        """The term with each variable replaced. It is not normalised."""
+    def _apply_to_stranger(self, term: Term | str) -> AnyTerm:
+        """Text, or a term over another signature."""
         if isinstance(term, str):
-            term = self._read(term)
+            return self(self._read(term))
         if isinstance(term, Var):
-            value = self._bindings().get(term._inner.key)
-            return term if value is None else wrap(self._core, value)
-        core = self._core
-        if core is not None and getattr(term, "_core", None) is core:
-            return wrap(core, apply([term._inner], self._bindings())[0])
+            return self.get(term, term)
         if not isinstance(term, Term):
             raise slips.not_a_term(term)
         used = {variable: self[variable] for variable in term.variables if variable in self}
@@ -117,9 +88,9 @@ class Substitution(Mapping[Var, AnyTerm]):
             composed = {variable: other(value) for variable, value in self.items()}
             composed.update((v, value) for v, value in other.items() if v not in self)
             return Substitution({v: value for v, value in composed.items() if v != value})
-        values = apply([value for _, value in self._pairs], other._bindings())
+        values = apply([value for _, value in self._pairs], bindings_of(other))
         pairs = [(pair[0], value) for pair, value in zip(self._pairs, values, strict=True)]
-        pairs += [pair for pair in other._pairs if pair[0].key not in self._bindings()]
+        pairs += [pair for pair in other._pairs if pair[0].key not in bindings_of(self)]
         return from_pairs(core, [pair for pair in pairs if pair[0] != pair[1]])
 
     def __hash__(self) -> int:
@@ -138,17 +109,14 @@ class Substitution(Mapping[Var, AnyTerm]):
 
 
 def from_pairs(core: TheoryCore | None, pairs: Pairs) -> Substitution:
-    substitution = object.__new__(Substitution)
-    substitution._core = core
-    substitution._pairs = pairs
-    substitution._index = None
+    substitution: Substitution = filled(Substitution.__new__(Substitution), core, pairs)
     return substitution
 
 
 @deep
 def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, str]]:
     """The texts of each variable and its value, in order of name."""
-    bindings = substitution._bindings()
+    bindings = bindings_of(substitution)
     if sum(value.size for value in bindings.values()) > MAX_PRINTED:
         raise LimitExceeded(f"the bindings have more than {MAX_PRINTED:,} symbols to print")
     pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in substitution._pairs])]
@@ -169,9 +137,6 @@ def flatten(pairs: Pairs) -> list[Inner]:
 
 def paired(terms: Sequence[Inner]) -> Pairs:
     return list(zip(terms[::2], terms[1::2], strict=True))
-
-
-apply = deep(substitute_all)
 
 
 def _revive(core: TheoryCore, packed: Packed) -> Substitution:

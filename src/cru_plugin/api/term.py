@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Never
+from typing import Any, Final, Never, Protocol
 
-from cru_plugin.api import slips
+from mypy_extensions import mypyc_attr
+
+from cru_plugin.api import slips, trees
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.errors import SortError
 from cru_plugin.runtime.depth import deep, with_room
@@ -13,13 +15,24 @@ from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
+from cru_plugin.terms.term import SHALLOW, SMALL, equal, make, unfolded_args, variable, variables
 from cru_plugin.terms.term import Term as Inner
-from cru_plugin.terms.term import equal, literal, make, unfolded_args, variable, variables
 
-_new = object.__new__
-LONG = 10_000  # a repr leaves out a term with more symbols than this
+LONG: Final = 10_000  # a repr leaves out a term with more symbols than this
 
 
+class Unchecked(Protocol):
+    """No value has this type. In a union, it keeps compiled code from checking an argument,
+    so that both builds take the same values and give the same errors."""
+
+    def _is_nothing(self) -> Never: ...
+
+
+Name = str | Unchecked
+Switch = bool | Unchecked
+
+
+@mypyc_attr(acyclic=True, allow_interpreted_subclasses=True)
 class Term:
     """A `Var` or an `App`. Immutable; `==` is equality modulo the axioms."""
 
@@ -46,6 +59,14 @@ class Term:
         found = readable(list(variables_of([self._inner]).values()))
         return tuple([wrap_variable(self._core, inner) for inner in found])
 
+    def to_tree(self) -> trees.Tree:
+        """The term as nested tuples, which `Theory.from_tree` reads back."""
+        inner = self._inner
+        done: dict[Inner, trees.Tree] | None = {} if inner.size > SMALL else None
+        if inner.depth > SHALLOW:
+            return deep(trees.to_tree)(self._core, inner, done)
+        return trees.to_tree(self._core, inner, done)
+
     def __hash__(self) -> int:
         return self._inner.hash
 
@@ -55,7 +76,7 @@ class Term:
         left, right = self._inner, other._inner
         if left.hash != right.hash:
             return False
-        if self._core is other._core:
+        if self._core is other._core or (other._core is not None and belongs(self, other._core)):
             return equal(left, right)
         return _alike(left, right)
 
@@ -78,13 +99,14 @@ class Term:
         return self
 
 
+@mypyc_attr(acyclic=True, allow_interpreted_subclasses=True)
 class Var(Term):
     """A variable. Its name and its sort together identify it."""
 
     __slots__ = ()
-    __match_args__ = ("name", "sort")
+    __match_args__: Final = ("name", "sort")
 
-    def __init__(self, name: str, sort: str) -> None:
+    def __init__(self, name: Name, sort: Name) -> None:
         self._inner = variable(checked_name(name), Sort(checked_name(sort)))
         self._core = None
 
@@ -96,11 +118,12 @@ class Var(Term):
         return f"Var({self.name!r}, {self.sort!r})"
 
 
+@mypyc_attr(acyclic=True, allow_interpreted_subclasses=True)
 class App(Term):
     """An operator applied to arguments. `Theory.app` makes one."""
 
     __slots__ = ("_args",)
-    __match_args__ = ("op", "args")
+    __match_args__: Final = ("op", "args")
     _args: tuple[AnyTerm, ...] | None
 
     def __init__(self, op: Never, args: Iterable[Term] = ()) -> None:
@@ -120,6 +143,7 @@ class App(Term):
         return args
 
 
+@mypyc_attr(acyclic=True, allow_interpreted_subclasses=True)
 class Literal(App):
     """A free constant that needs no declaration."""
 
@@ -135,47 +159,54 @@ class Literal(App):
     @property
     def op(self) -> str:
         """`'name':Sort`, so that it passes for no declared constant. `Theory.app` takes it."""
-        return f"'{self.name}':{self.sort}"
+        return trees.operator_name(self._inner)
 
 
 AnyTerm = Var | App  # every `Term` is one, which lets a type checker see that a `match` is whole
 
+TermLike = Term | str | Unchecked
+
+_new_var: Final = Var.__new__
+_new_app: Final = App.__new__
+
 
 def wrap(core: TheoryCore | None, inner: Inner) -> AnyTerm:
     symbol = inner.symbol
-    term: Any
     if symbol is VARIABLE_SYMBOL:
-        term = _new(Var)
-    else:
-        term = _new(Literal if symbol is LITERAL_SYMBOL else App)
-        term._args = None
-    term._inner = inner
-    term._core = core
-    return term  # type: ignore[no-any-return]
-
-
-def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
-    term = _new(Var)
+        return wrap_variable(core, inner)
+    term = Literal.__new__(Literal) if symbol is LITERAL_SYMBOL else _new_app(App)
+    term._args = None
     term._inner = inner
     term._core = core
     return term
 
 
-def adopt(core: TheoryCore, term: Term) -> Inner:
+def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
+    term = _new_var(Var)
+    term._inner = inner
+    term._core = core
+    return term
+
+
+def belongs(term: Term, core: TheoryCore) -> bool:
+    """Whether the term is over the core's signature."""
+    own = term._core
+    return own is core or (own is not None and own.signature is core.signature)
+
+
+def adopt(core: TheoryCore, term: object) -> Inner:
     """The term over this core's signature."""
     if not isinstance(term, Term):
         raise slips.not_a_term(term)
-    return term._inner if term._core is core else core.translate([term._inner])[0]
+    return term._inner if belongs(term, core) else core.translate([term._inner])[0]
 
 
-def read(
-    core: TheoryCore, term: Term | str, kind: Sort | None = None, implicit: bool = True
-) -> Inner:
+def read(core: TheoryCore, term: object, kind: Sort | None = None, implicit: bool = True) -> Inner:
     if isinstance(term, str):
         return _parse(core, term, kind, implicit)
     inner = adopt(core, term)
     if kind is not None and inner.sort.kind is not kind:
-        raise SortError(f"{term!r} has the sort {term.sort}, which is not in the kind {kind}")
+        raise SortError(f"{term!r} has the sort {inner.sort}, which is not in the kind {kind}")
     return inner
 
 
@@ -189,31 +220,24 @@ def show(core: TheoryCore, inner: Inner, implicit: bool = True) -> str:
     return core.notation.format(inner, implicit=implicit)
 
 
-def application(
-    core: TheoryCore, name: str, args: tuple[Term | str, ...], sort: str | None
-) -> AnyTerm:
+def application(core: TheoryCore, name: str, args: tuple[object, ...], sort: object) -> Inner:
     """`Theory.app`, for any arguments."""
-    symbols = core.signature.named.get(name, [])
-    if not symbols and not args and name.startswith("'") and "':" in name:
-        text, _, of = name[1:].rpartition("':")
-        return wrap(core, literal(text, core.sort(of)))
-    count = len(args)
-    symbols = [s for s in symbols if s.arity == count or (s.assoc and count > 2)]
-    inner = []
-    for position, arg in enumerate(args):
-        if isinstance(arg, str):
-            kinds = {symbol.domain[0 if symbol.assoc else position] for symbol in symbols}
-            inner.append(read(core, arg, kinds.pop() if len(kinds) == 1 else None))
-        else:
-            inner.append(adopt(core, arg))
-    symbol = core.operator(name, inner, sort)
+    constant = None if args else core.literal_named(name)
+    if constant is not None:
+        return constant
+    symbols = core.operators_named(name, len(args), None)
+    inner = [
+        read(core, arg, core.argument_kind(symbols, at) if isinstance(arg, str) else None)
+        for at, arg in enumerate(args)
+    ]
+    symbol = core.operator(name, inner, None if sort is None else core.sort(sort).name)
     try:
-        return wrap(core, make(symbol, inner))
+        return make(symbol, inner)
     except RecursionError:
-        return wrap(core, with_room(make, symbol, inner))
+        return with_room(make, symbol, inner)
 
 
-def checked_name(name: str) -> str:
+def checked_name(name: object) -> str:
     if not isinstance(name, str):
         raise TypeError(f"a name is a str, not {type(name).__name__}")
     if not name:

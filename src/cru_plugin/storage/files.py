@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
-from cru_plugin.api.base import TheoryBase, parsed
+from cru_plugin.api.base import TheoryBase
+from cru_plugin.api.composing import parsed
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.errors import CruError, OptionError, ParseError
 from cru_plugin.storage.json import from_json

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import final
 
-from cru_plugin.terms.symbols import VARIABLE_SYMBOL
-from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Pair, Term, make, too_deep
+from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL
+from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Pair, Term, build, make, too_deep
 
 Bindings = dict[str, Term]
 
@@ -22,6 +22,14 @@ def substitute(term: Term, bindings: Bindings, mask: int = ALL) -> Term:
         return bindings.get(term.key, term)
     if term.size > SMALL:
         return _substitute_graph(term, bindings, mask, {})
+    symbol = term.symbol
+    if symbol.form == FREE and symbol.arity <= 2:  # most terms, which then need no list
+        left = substitute(term.args[0], bindings, mask)
+        if symbol.arity == 1:
+            return term if left is term.args[0] else build(symbol, (left,))
+        right = substitute(term.args[1], bindings, mask)
+        same = left is term.args[0] and right is term.args[1]
+        return term if same else build(symbol, (left, right))
     args: list[Term] = []
     changed = False
     for arg in term.args:

@@ -8,6 +8,8 @@ from __future__ import annotations
 from typing import Final, final
 from zlib import crc32
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.terms.sorts import Sort
 
 # How the arguments of a term are kept, which decides the algorithm that solves for them.
@@ -167,6 +169,7 @@ class Symbol:
 
 
 @final
+@mypyc_attr(acyclic=True)  # no symbol or sort leads back to a term, so the collector can skip them
 class Term:
     """A variable, a literal or an application. Build one with `variable`, `literal` or `make`."""
 

@@ -23,6 +23,7 @@ from cru_plugin.terms.symbols import Term as Term
 from cru_plugin.terms.symbols import equal as equal
 
 MAX_DEPTH: Final = 5_000  # bounds every recursion, which in compiled code uses the C stack
+SHALLOW: Final = 40  # any stack has room for a term of this depth
 MAX_WIDTH: Final = 1_000_000
 _MAX_SIZE: Final = 1 << 50
 MAX_UNFOLDED: Final = 256  # the highest power of an `iter` operator that is kept as a chain
@@ -52,6 +53,12 @@ def literal(name: str, sort: Sort) -> Term:
 
 def too_deep() -> LimitExceeded:
     return LimitExceeded(f"a term is nested more than {MAX_DEPTH:,} deep")
+
+
+def check_depth(depth: int) -> None:
+    """A recursion that no term bounds calls this once it is past `SHALLOW`."""
+    if depth > MAX_DEPTH:
+        raise too_deep()
 
 
 def too_wide() -> LimitExceeded:

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, rebuild, substitute_all
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
-from cru_plugin.terms.term import FRESH_MASK, Term, equal, variable, variables
+from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, variable, variables
 
 Answer = list[tuple[Term, Term]]  # each variable that is bound, with its value
 
 
+def has_fresh(terms: list[Term]) -> bool:
+    mask = 0
+    for term in terms:
+        mask |= term.mask
+    return mask & FRESH_MASK != 0
+
+
 def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term]:
     """The terms without the engine's fresh variables. They start with the unknowns' images."""
-    marked = [term for term in terms if term.mask & FRESH_MASK]
-    if not marked:
+    if not has_fresh(terms):
         return terms
     renaming: Bindings = {}
     for i in range(len(unknowns)):
@@ -26,7 +34,7 @@ def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term
         ):
             renaming[image.key] = unknowns[i]
     number = 0
-    for key, found in variables(marked, FRESH_MASK).items():
+    for key, found in variables(terms, FRESH_MASK).items():
         if key not in renaming:
             number += 1
             while f"#{number}" in avoid:
@@ -39,6 +47,15 @@ def bindings_of(unknowns: list[Term], images: list[Term]) -> Answer:
     return [
         (unknowns[i], images[i]) for i in range(len(unknowns)) if not equal(unknowns[i], images[i])
     ]
+
+
+def equates(pairs: list[Pair], bindings: Bindings, rewriter: Rewriter, context: Context) -> bool:
+    """Whether the sides of some pair become equal."""
+    for pair in pairs:
+        left, right = rewriter.normalize_all(substitute_all([pair[0], pair[1]], bindings), context)
+        if equal(left, right):
+            return True
+    return False
 
 
 def freeze(term: Term) -> Term:

@@ -11,7 +11,7 @@ from cru_plugin.terms.term import Pair, Term, sides_of, variables
 class Problem:
     """Equations to solve, or (pattern, subject) pairs to match, with their side conditions."""
 
-    __slots__ = ("avoid", "distinct", "irreducible", "pairs", "sides", "variables")
+    __slots__ = ("_avoid", "_given", "distinct", "irreducible", "pairs", "sides", "variables")
 
     def __init__(
         self,
@@ -25,6 +25,19 @@ class Problem:
         self.distinct = distinct or []
         self.sides = sides_of(pairs)
         self.variables = list(variables(self.sides).values())
-        # The names that an answer's new variables may not take.
-        others = variables(self.irreducible + sides_of(self.distinct))
-        self.avoid = {v.name for v in self.variables + list(others.values())} | (avoid or set())
+        self._given = avoid
+        self._avoid: set[str] | None = None
+
+    @property
+    def avoid(self) -> set[str]:
+        """The names that an answer's new variables may not take."""
+        names = self._avoid
+        if names is None:
+            names = {variable.name for variable in self.variables}
+            if self.irreducible or self.distinct:
+                others = variables(self.irreducible + sides_of(self.distinct))
+                names.update([variable.name for variable in others.values()])
+            if self._given:
+                names.update(self._given)
+            self._avoid = names
+        return names

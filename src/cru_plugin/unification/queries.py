@@ -14,6 +14,7 @@ from cru_plugin.terms.signature import Declaration, Equation
 from cru_plugin.terms.term import Term, variables
 from cru_plugin.unification.answers import Answer, bindings_of, named
 from cru_plugin.unification.engine import Engine
+from cru_plugin.unification.matching import RigidMatchers, rigid_matchers
 from cru_plugin.unification.problem import Problem
 from cru_plugin.unification.search import UnifierSearch
 from cru_plugin.unification.strategy import STRATEGIES
@@ -31,6 +32,9 @@ def solve(
 ) -> bool:
     """Fill `found`, even if a limit ends the search. Returns whether it is known minimal."""
     engine.check_solvable()
+    matchers = rigid_matchers(engine.rewriter, problem, context) if matching else None
+    if matchers is not None:
+        return _collect_matchers(matchers, found, limit)
     search = UnifierSearch(engine, problem, STRATEGIES[strategy], minimal, matching, False, context)
     return _collect(search, found, limit)
 
@@ -41,6 +45,11 @@ def answers(
     # No answer is known to belong to a minimal set until all have been seen.
     lazily = not (minimal or STRATEGIES[strategy].minimal)
     engine.check_solvable()
+    matchers = rigid_matchers(engine.rewriter, problem, context) if matching else None
+    if matchers is not None:
+        while (answer := matchers.advance()) is not None:
+            yield answer
+        return
     search = UnifierSearch(
         engine, problem, STRATEGIES[strategy], minimal, matching, lazily, context
     )
@@ -108,6 +117,17 @@ def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> b
             if candidate.answer is not None:
                 found.append(candidate.answer)
     return search.context.complete and (most_general.is_minimal or len(found) < 2)
+
+
+def _collect_matchers(matchers: RigidMatchers, found: list[Answer], limit: int | None) -> bool:
+    try:
+        while (answer := matchers.advance()) is not None:
+            if limit is not None and len(found) >= limit:
+                raise too_many_answers(limit)
+            found.append(answer)
+    except clock.STOPS as error:
+        clock.stop(error, matchers)
+    return matchers.context.complete
 
 
 def _unknowns(term: Term, irreducible: list[Term], avoid: set[str]) -> tuple[list[Term], set[str]]:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import final
 
-from cru_plugin.axioms.match import Match
-from cru_plugin.rewriting.purification import Purifier
-from cru_plugin.runtime import clock
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import NotDistinct, Redundant, UnifierFound
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
-from cru_plugin.terms.term import Pair, Term, equal, variables
-from cru_plugin.unification.answers import Answer, bindings_of, freeze, named, thaw
+from cru_plugin.terms.term import Pair, Term, variables
+from cru_plugin.unification.answers import (
+    Answer,
+    bindings_of,
+    equates,
+    freeze,
+    has_fresh,
+    named,
+    thaw,
+)
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, MostGeneralUnifiers
@@ -50,15 +54,12 @@ class UnifierSearch:
         self.thawing: dict[Term, Term] | None = None
         pairs = problem.pairs
         constraints = problem.irreducible
-        source: UnifierIterator | None = None
+        source: UnifierIterator
         if matching:
             pairs, constraints = self._separate()
-            source = self._match_rigid(pairs, constraints)
 
         effort = THEORY if minimal or strategy.minimal else CHEAP
-        if source is not None:
-            effort = CHEAP
-        elif strategy.by_variants:
+        if strategy.by_variants:
             effort = max(effort, AXIOMS)
             rows = variant_unifiers(
                 engine.operator_variants, pairs, self.unknowns, constraints, lazily, context
@@ -92,29 +93,6 @@ class UnifierSearch:
         pairs = list(zip(patterns, subjects, strict=True))
         return pairs, substitute_all(problem.irreducible, either)
 
-    def _match_rigid(self, pairs: list[Pair], constraints: list[Term]) -> UnifierIterator | None:
-        """Patterns without holes need only matching modulo the axioms."""
-        purifier = Purifier(self.engine.rewriter, self.context, False)
-        pairs = [(purifier.purify(pattern), purifier.purify(subject)) for pattern, subject in pairs]
-        return None if purifier.holes else ImageIterator(self._matchers(pairs, constraints), False)
-
-    def _matchers(self, pairs: list[Pair], constraints: list[Term]) -> Iterator[list[Term]]:
-        context = self.context
-        rewriter = self.engine.rewriter
-        match = Match(context)
-        if not all([match.add(pattern, subject) for pattern, subject in pairs]):
-            return
-        seen: set[tuple[Term, ...]] = set()
-        try:
-            for bindings in match.solutions():
-                images = substitute_all(self.unknowns, bindings)
-                if tuple(images) not in seen:
-                    seen.add(tuple(images))
-                    if not rewriter.any_reducible(substitute_all(constraints, bindings), context):
-                        yield images
-        except clock.STOPS as error:
-            clock.stop(error, seen)
-
     def advance(self) -> Answer | None:
         """The next answer that is no instance of an earlier one."""
         while True:
@@ -130,7 +108,9 @@ class UnifierSearch:
                 continue
             candidate = self.most_general.offer(unifier)
             if candidate is not None:
-                images = named(unifier.images, self.unknowns, self.problem.avoid)
+                images = unifier.images
+                if has_fresh(images):
+                    images = named(images, self.unknowns, self.problem.avoid)
                 thawing = self.thawing
                 if thawing is not None:
                     images = [thaw(image, thawing) for image in images]
@@ -141,9 +121,4 @@ class UnifierSearch:
 
     def _equates(self, images: list[Term]) -> bool:
         bindings = bind_all(self.unknowns, images)
-        for pair in self.distinct:
-            instance = substitute_all([pair[0], pair[1]], bindings)
-            left, right = self.engine.rewriter.normalize_all(instance, self.context)
-            if equal(left, right):
-                return True
-        return False
+        return equates(self.distinct, bindings, self.engine.rewriter, self.context)
