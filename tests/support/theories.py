@@ -112,6 +112,26 @@ SOURCES = {
     .replace(", u)", ", o)"),
     "powers-destructors": module(_MESSAGES, _DESTRUCTORS, group("M"), power("M", "M")),
     "pairing": module(_MESSAGES, group("M"), power("M", "M"), _PAIRING),
+    "pairing-ordered": module(
+        _MESSAGES,
+        group("M"),
+        power("M", "M"),
+        _over("M", "op e : M M -> M . eq e(exp(X, Y), Z) = exp(e(X, Z), Y)"),
+        _over("M", "eq e(X, exp(Z, Y)) = exp(e(X, Z), Y)"),
+    ),
+    "rules-into-powers": module(
+        _MESSAGES,
+        group("M"),
+        power("M", "M"),
+        _over("M", f"{_PAIR} . op v : M M -> M . eq v(p(X, Y), Y) = exp(X, Y)"),
+        _over("M", "op k : M M -> M [comm] . eq k(h(X), c) = i(X)"),
+        _over("M", "op w : M -> M . eq w(h(X)) = v(X, a)"),
+    ),
+    "group-collapsing": module(_MESSAGES, "op s : M M -> M [assoc comm id: c]", group("M")),
+    "powers-multisets": module(
+        _MESSAGES, "op s : M M -> M [assoc comm]", group("M"), power("M", "M")
+    ),
+    "counting": module(_MESSAGES, "op s : M M -> M [assoc comm] . eq s(a, a) = b"),
     "powers-basic": module(
         "sorts G P E S . subsort E < S . ops a b c : -> E . op g : -> G . op h : P -> E",
         "op m : S S -> S [assoc comm] . sort B . subsorts G P < B . op exp : B S -> P",

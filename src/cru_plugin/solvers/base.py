@@ -93,6 +93,7 @@ class Solver(Evaluator):
         super().__init__()
         self.symbols = symbols  # it does the work of all the equations at these roots
         self.avoids_cycles = False  # whether the search need not check its definitions
+        self.has_finite_variants = False  # whether narrowing, too, is known to end on its operators
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         """Solve all its holes together. Variables that the form has defined are not its to bind."""
@@ -104,6 +105,14 @@ class Solver(Evaluator):
 
     def settled(self, hole: Hole, form: SolvedForm) -> Term | None:
         """The pure term that bindings have made of a nested hole, if they have made one."""
+        return None
+
+    def tie(self, hole: Hole, form: SolvedForm) -> Pair | None:
+        """Two pure terms that are equal just when a nested hole holds, if there are such."""
+        return None
+
+    def exposed(self, hole: Hole, form: SolvedForm) -> list[Term] | None:
+        """Pure terms, if it knows them, that the value is built from by its operators alone."""
         return None
 
 

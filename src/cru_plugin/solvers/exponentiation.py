@@ -42,6 +42,7 @@ class Power(Solver):
         self.group = group
         self.carrier = carrier
         self.neutrals: list[Term] = []  # constants that absorb every exponent
+        self.has_finite_variants = True
 
     def covers(self, term: Term) -> bool:
         return term.args[self.base].sort.leq(self.carrier) and self.group.covers(
@@ -87,6 +88,9 @@ class Power(Solver):
             args = form.term(hole).args
             edges.append(Edge(hole, form.value(hole), args[self.base], args[1 - self.base]))
         return Forest(self, edges, form).solve()
+
+    def exposed(self, hole: Hole, form: SolvedForm) -> list[Term]:
+        return [self.unwind(form.term(hole), {}, 1)]
 
     def cases(self, hole: Hole, form: SolvedForm) -> list[Case]:
         """The operator's variants, with the products of exponents left to the group."""

@@ -161,7 +161,7 @@ def _group(rewriter: Rewriter, plus: Symbol, context: Context) -> Group | None:
     for carrier in largest_first(plus.kind, whole.subgroups):
         for gathers in (True, False):
             group = Group(plus, inverse, unit, carrier)
-            group.gathers = gathers
+            group.gathers = group.has_finite_variants = gathers
             if not any([equal(rule.left, _shaped(group, rule.left)) for rule in rules]) and all(
                 [normalizes_to(rewriter, t, _shaped(group, t), context) for t in _probes(group)]
             ):

@@ -7,9 +7,9 @@ from typing import final
 from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Evaluator, Rewriter
 from cru_plugin.runtime.context import Context
-from cru_plugin.terms.substitution import Bindings, Resolver
+from cru_plugin.terms.substitution import Bindings, Resolver, bind_all, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
-from cru_plugin.terms.term import Pair, Term, variables
+from cru_plugin.terms.term import ALL, Pair, Term, variables
 
 
 @final
@@ -56,6 +56,19 @@ class SolvedForm:
     def constraints(self) -> list[Term]:
         """The terms that the query wants irreducible. Their variables are best left undefined."""
         return self.resolver.resolve_all(self._constraints)
+
+    def offenders(self) -> list[Term]:
+        """The defined variables of a constraint that the definitions make reducible, if any."""
+        resolver: Resolver | None = None
+        for constraint in self.constraints():
+            defined = [v for v in variables([constraint]).values() if v.key in self.definitions]
+            if defined:
+                resolver = resolver or Resolver(self.definitions, ALL)
+                values = self.rewriter.normalize_all(resolver.resolve_all(defined), self.context)
+                instance = substitute(constraint, bind_all(defined, values))
+                if self.rewriter.is_reducible(instance, self.context):
+                    return defined
+        return []
 
     def apart(self) -> set[Pair]:
         """The pairs, both ways round, whose `Merge` an earlier case has covered."""

@@ -3,37 +3,78 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import final
+from typing import cast, final
 
 from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.probing import Level, Part, Probing
 from cru_plugin.runtime.trace import Covered, DeadEnd, HolesHandedOver, NodeEntered, Reducible
 from cru_plugin.solvers.base import SOLVED, Blocked, Merge, Outcome, Solver, Split
 from cru_plugin.solvers.solved_form import SolvedForm
-from cru_plugin.terms.substitution import Resolver, bind_all, substitute, substitute_all
+from cru_plugin.terms.substitution import Resolver, bind_all, substitute_all
 from cru_plugin.terms.term import ALL, Pair, Term, equal, sides_of, variables
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.expansion import Expansion
 from cru_plugin.unification.failure_pairs import is_failure_pair
+from cru_plugin.unification.fields import fields
 from cru_plugin.unification.nodes import NEW_BRANCH, Node
+from cru_plugin.unification.singles import Singles
 from cru_plugin.unification.unifier import Derivation, Unifier, UnifierIterator
 from cru_plugin.unification.variant import variant_unifiers
 
 
 @final
-class _Frame:
-    """The nodes that are still to try on a store, and the solutions of the one in hand."""
+class _Field(Part):
+    """A node with only some of its holes."""
 
-    __slots__ = ("depth", "node", "nodes", "solutions", "store")
-
-    def __init__(self, store: Store, nodes: list[Node], depth: int) -> None:
+    def __init__(self, engine: Engine, direct: bool, store: Store, node: Node) -> None:
+        self.engine = engine
+        self.direct = direct
         self.store = store
+        self.node = node
+
+    def has_solution(self, context: Context) -> bool:
+        search = ConstructorRoot(self.engine, [], [], [], self.direct, context)
+        search.frames.clear()  # in place of the empty problem
+        node = self.node.branch()
+        search.push(self.store.with_only([], context), node, [node], 0)
+        return search.next() is not None
+
+
+@final
+class _Frame(Level):
+    """What is still to try after `parent`: nodes on its store, or solutions of its equations."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        direct: bool,
+        store: Store,
+        parent: Node,
+        nodes: list[Node],
+        depth: int,
+    ) -> None:
+        super().__init__()
+        self.engine = engine
+        self.direct = direct
+        self.store = store
+        self.parent = parent
         self.nodes = nodes
         self.depth = depth
-        self.node: Node | None = None
         self.solutions: Solutions | None = None
+
+    def parts(self) -> list[Part]:
+        if not self.nodes and self.solutions is None:
+            return []  # the last node has taken the store
+        store = self.store.copy()
+        parent = self.parent
+        return [
+            _Field(self.engine, self.direct, store, parent.child([], holes, []))
+            for holes in fields(parent.holes, store.resolver())
+            if len(holes) < len(parent.holes) or self.solutions is not None
+        ]
 
 
 @final
@@ -58,7 +99,9 @@ class ConstructorRoot(UnifierIterator):
         self.constraints: list[Term] = []  # their subterms that an instance could make reducible
         self._branches = 0
         self._remainder: Iterator[list[Term]] | None = None
-        self._frames: list[_Frame] = []
+        self.frames: list[Level] = []
+        self._probing = Probing(context)
+        self.has_guessed = False  # whether it has made choices that `variant` would make otherwise
         self.known_variables = 0  # how many fresh variables the root has
 
         if context.trace is None:  # an explanation wants the very subterms that clash
@@ -74,10 +117,20 @@ class ConstructorRoot(UnifierIterator):
                 equations.append((purifier.purify(left), purifier.purify(right)))
         self.known_variables = context.fresh_count
         root = Node(equations, purifier.holes, self.constraints)
-        self._frames.append(_Frame(Store(context), [root], 0))
+        self.push(Store(context), root, [root], 0)
+
+    def push(self, store: Store, parent: Node, nodes: list[Node], depth: int) -> _Frame:
+        frame = _Frame(self.engine, self.direct, store, parent, nodes, depth)
+        self._probing.push(self.frames, frame)
+        return frame
 
     def next(self) -> Unifier | None:
-        frames = self._frames
+        unifier = self._next()
+        self._probing.note_solution(self.frames)
+        return unifier
+
+    def _next(self) -> Unifier | None:
+        frames = self.frames
         context = self.context
         while True:
             if self._remainder is not None:
@@ -85,9 +138,11 @@ class ConstructorRoot(UnifierIterator):
                 if images is not None:
                     return Unifier(images)
                 self._remainder = None
+            if context.work > self._probing.due:
+                self._probing.prune(frames)
             if not frames:
                 return None
-            frame = frames[-1]
+            frame = cast(_Frame, frames[-1])
             trace = context.trace
             if trace is not None:
                 trace.depth = frame.depth
@@ -95,10 +150,9 @@ class ConstructorRoot(UnifierIterator):
             if frame.solutions is not None:
                 store = frame.solutions.next()
                 if store is None:
-                    frame.solutions = None
+                    frames.pop()
                     continue
-                assert frame.node is not None
-                node = frame.node.branch([], frame.node.holes, [])
+                node = frame.parent.branch()
             elif frame.nodes:
                 node = frame.nodes.pop()
                 store = frame.store.copy() if frame.nodes else frame.store
@@ -108,8 +162,7 @@ class ConstructorRoot(UnifierIterator):
                 if not store.add(node.equations):
                     continue
                 if not store.is_solved():
-                    frame.node = node
-                    frame.solutions = Solutions(store)
+                    self._choose(node, store, frame.depth)
                     continue
             else:
                 frames.pop()
@@ -117,6 +170,32 @@ class ConstructorRoot(UnifierIterator):
             unifier = self._visit(node, store, frame.depth)
             if unifier is not None:
                 return unifier
+
+    def _choose(self, node: Node, store: Store, depth: int) -> None:
+        """The axioms leave a choice. First comes whatever the holes can tell without one."""
+        before = store
+        if node.holes:
+            form = self._form(node, store.resolver())
+            settled = Expansion(self.engine, self.direct, node, form).settle()
+            if settled is not None:
+                self.push(store, node, [settled], depth + 1)
+                return
+            if self.engine.sums:
+                store.singles = Singles(self.engine, form).by_operator()
+                self.has_guessed = True
+            before = store.copy()
+        self.push(before, node, [], depth).solutions = Solutions(store)
+
+    def _form(self, node: Node, resolver: Resolver) -> SolvedForm:
+        return SolvedForm(
+            self.rewriter,
+            node.holes,
+            self.constraints,
+            node.apart,
+            node.states,
+            resolver,
+            self.context,
+        )
 
     def _visit(self, node: Node, store: Store, depth: int) -> Unifier | None:
         """Give the node's unifier, or push the nodes that follow it."""
@@ -131,23 +210,16 @@ class ConstructorRoot(UnifierIterator):
         if not node.holes:
             return self._unifier(node, resolver)
 
-        form = SolvedForm(
-            self.rewriter, node.holes, self.constraints, node.apart, node.states, resolver, context
-        )
+        form = self._form(node, resolver)
         solver: Solver | None = None
         blocking_holes = form.constructor_root_unifier()
-        outcome: Outcome = Blocked(blocking_holes) if blocking_holes else SOLVED
-        final = resolver
-        if outcome is SOLVED:
-            final = _defining(form, store)
-            outcome = self._check_constraints(form, final)
+        outcome = Blocked(blocking_holes) if blocking_holes else _within_constraints(form)
         if outcome is not SOLVED and self.direct and self.engine.solvers.found:
             solver, outcome = self.engine.solvers.solve(form)
             if outcome is SOLVED:
-                final = _defining(form, store)
-                outcome = self._check_constraints(form, final)
+                outcome = _within_constraints(form)
         if outcome is SOLVED:
-            return self._unifier(node, final)
+            return self._unifier(node, _defining(form, store))
 
         nodes: list[Node] | None
         if isinstance(outcome, Merge):
@@ -157,7 +229,9 @@ class ConstructorRoot(UnifierIterator):
             nodes = node.split(solver, outcome.holes, outcome.cases)
         else:
             assert isinstance(outcome, Blocked)
-            nodes = Expansion(self.engine, self.direct, node, form).expand(outcome.holes)
+            expansion = Expansion(self.engine, self.direct, node, form)
+            nodes = expansion.expand(outcome.holes)
+            self.has_guessed = self.has_guessed or expansion.has_narrowed
         if nodes is None:
             self.overlaps = True
             self._remainder = self._by_variants(form)
@@ -165,7 +239,7 @@ class ConstructorRoot(UnifierIterator):
             if len(nodes) > 1 and nodes[0].branch_id == NEW_BRANCH:
                 self.overlaps = True
             nodes.reverse()
-            self._frames.append(_Frame(store, nodes, depth + 1))
+            self.push(store, node, nodes, depth + 1)
         elif context.trace is not None:
             context.trace.add(DeadEnd())
         return None
@@ -187,19 +261,6 @@ class ConstructorRoot(UnifierIterator):
                     return False
         return True
 
-    def _check_constraints(self, form: SolvedForm, final: Resolver) -> Outcome:
-        """Whether the form's definitions keep the query's irreducible terms so."""
-        for constraint in form.constraints():
-            defined = [v for v in variables([constraint]).values() if v.key in form.definitions]
-            if not defined:
-                continue
-            values = self.rewriter.normalize_all(final.resolve_all(defined), self.context)
-            instance = substitute(constraint, bind_all(defined, values))
-            if self.rewriter.is_reducible(instance, self.context):
-                # Some instances of the unifier may yet keep it, and narrowing finds them.
-                return Blocked([form.owners[variable.key] for variable in defined])
-        return SOLVED
-
     def _unifier(self, node: Node, final: Resolver) -> Unifier:
         images = final.resolve_all(self.unknowns)
         if self.engine.has_rules:
@@ -220,6 +281,13 @@ class ConstructorRoot(UnifierIterator):
         for values in variant_unifiers(table, pairs, unknowns, form.constraints(), True, context):
             instance = substitute_all(images, bind_all(unknowns, values))
             yield self.rewriter.normalize_all(instance, context)
+
+
+def _within_constraints(form: SolvedForm) -> Outcome:
+    """Whether the form's definitions keep the query's irreducible terms so."""
+    offenders = form.offenders()
+    # Some instances of the unifier may yet keep them, and narrowing finds those.
+    return Blocked([form.owners[variable.key] for variable in offenders]) if offenders else SOLVED
 
 
 def _defining(form: SolvedForm, store: Store) -> Resolver:

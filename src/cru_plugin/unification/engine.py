@@ -10,6 +10,8 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.registry import Solvers
 from cru_plugin.terms.signature import Equation, Signature
+from cru_plugin.terms.symbols import MULTISET, Symbol
+from cru_plugin.terms.term import subterms
 
 
 class Law(NamedTuple):
@@ -45,8 +47,29 @@ class Engine:
             self.solvers = Solvers(self.rewriter, context)
         self.operator_variants = OperatorVariants(self.rewriter)
         self.has_rules = len(self.equations) > 0
+        self.sums = [symbol for symbol in signature.symbols if symbol.form == MULTISET]
+        self.feeders = _feeders(self.rewriter)
 
     def check_solvable(self) -> None:
         """Normal forms need no solver; whatever narrows calls this first."""
         if self.refusal:
             raise TheoryError(self.refusal)
+
+
+def _feeders(rewriter: Rewriter) -> set[Symbol]:
+    """The operators whose rules lead to a solver's, and bind their variables to normal forms."""
+    reached: dict[Symbol, list[Symbol]] = {}
+    for symbol in rewriter.signature.symbols:
+        rules = rewriter.rules[symbol.index]
+        if not symbol.assoc and not symbol.collapses:  # noqa: SIM102
+            if rules and all([rule.left.symbol is symbol for rule in rules]):
+                terms = subterms([rule.right for rule in rules])
+                reached[symbol] = [term.symbol for term in terms if rewriter.defines(term.symbol)]
+    found: set[Symbol] = set()
+    known = -1
+    while known < len(found):
+        known = len(found)
+        for symbol, others in reached.items():
+            if any([s in found or rewriter.evaluators[s.index] is not None for s in others]):
+                found.add(symbol)
+    return found

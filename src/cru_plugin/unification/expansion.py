@@ -1,36 +1,63 @@
-"""Opening one hole: by rewriting it if that can be done, and otherwise by its variants."""
+"""Opening holes: all that need no choice at once, or else the one with the fewest cases."""
 
 from __future__ import annotations
 
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import clash
+from cru_plugin.narrowing.composition import all_variants
 from cru_plugin.narrowing.operator_variants import OperatorVariant
 from cru_plugin.rewriting.purification import Hole, Purifier
 from cru_plugin.runtime.trace import HoleNarrowed, HoleRewritten
+from cru_plugin.solvers.base import Case, Solver
 from cru_plugin.solvers.solved_form import SolvedForm
-from cru_plugin.terms.term import Pair, Term, equal, from_arranged
+from cru_plugin.terms.symbols import MULTISET
+from cru_plugin.terms.term import Pair, Term, from_arranged, variables
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.nodes import Node
 
 # Rewriting a hole may make new holes. Variants never do, so bounding this ends the search.
 _GENERATIONS: Final = 3
+_FEW_SUMMANDS: Final = 2  # a sum with more has too many variants to list them all
+
+
+class _Option:
+    """A way to open a hole, and about how many cases it has."""
+
+    def __init__(self, hole: Hole, count: int) -> None:
+        self.hole = hole
+        self.count = count
 
 
 @final
-class _Narrowable:
+class _Listed(_Option):
+    def __init__(self, hole: Hole, cases: list[Case], solver: Solver | None) -> None:
+        super().__init__(hole, len(cases))
+        self.cases = cases
+        self.solver = solver
+
+
+@final
+class _WholeSum(_Option):
+    """Its cases are the variants of the sum itself, which take too long to list for a count."""
+
+
+@final
+class _Narrowable(_Option):
     """A hole, its operator's arguments, and the variants that do not clash with them."""
 
-    def __init__(self, hole: Hole, args: list[Term], inner: list[Hole]) -> None:
-        self.hole = hole
+    def __init__(
+        self, hole: Hole, args: list[Term], inner: list[Hole], variants: list[OperatorVariant]
+    ) -> None:
+        super().__init__(hole, len(variants))
         self.args = args
         self.inner = inner  # new holes, for the part of a long sum that stays closed
-        self.variants: list[OperatorVariant] = []
+        self.variants = variants
 
 
 @final
 class Expansion:
-    __slots__ = ("context", "direct", "engine", "form", "node")
+    __slots__ = ("context", "direct", "engine", "form", "has_narrowed", "node")
 
     def __init__(self, engine: Engine, direct: bool, node: Node, form: SolvedForm) -> None:
         self.engine = engine
@@ -38,68 +65,127 @@ class Expansion:
         self.node = node
         self.form = form
         self.context = form.context
+        self.has_narrowed = False  # whether it has split a hole by its variants
 
     def expand(self, holes: list[Hole]) -> list[Node] | None:
-        """Open the hole with the fewest cases. None if its operator's variants seem endless."""
+        """Open some of the holes. None if their operators' variants seem endless."""
+        settled = self.settle()
+        if settled is not None:
+            return [settled]
+        forced: list[_Option] = []
+        best: _Option | None = None
+        for hole in dict.fromkeys(holes):
+            option = self._option(hole)
+            if option is None:
+                continue
+            if not option.count:
+                return self._open(option)
+            if option.count == 1 and isinstance(option, _Narrowable) and not option.inner:
+                forced.append(option)
+            elif best is None or option.count < best.count:
+                best = option
+        if forced:
+            cases = [case for option in forced for case in self._cases(option)]
+            return [self._jointly([option.hole for option in forced], cases)]
+        return None if best is None else self._open(best)
+
+    def settle(self) -> Node | None:
+        """The node without the holes that bindings have settled, if there are any."""
         form = self.form
         trace = self.context.trace
-        for hole in holes:
-            simpler = self._simplify(hole)
-            if simpler is not None:
+        holes: list[Hole] = []
+        cases: list[Case] = []
+        first: dict[Term, Hole] = {}
+        self.context.tick(len(form.holes))
+        for hole in form.holes:
+            term = form.term(hole)
+            twin = first.setdefault(term, hole)
+            case = self._simplify(hole) if twin is hole else Case([(hole.value, twin.value)])
+            if case is not None:
+                holes.append(hole)
+                cases.append(case)
                 if trace is not None:
-                    value = form.resolver.resolve(simpler.equations[0][1])
-                    trace.add(HoleRewritten(hole.value, form.term(hole), value))
-                return [simpler]
-        best: _Narrowable | None = None
-        for hole in holes:
-            solver = self.engine.solvers.of(hole, form.term(hole)) if self.direct else None
-            cases = None if solver is None else solver.cases(hole, form)
-            if solver is not None and cases is not None:
-                if trace is not None:
-                    trace.add(HoleNarrowed(hole.value, form.term(hole), form.value(hole)))
-                self.context.count_variants(max(len(cases) - 1, 0))
-                return self.node.split(solver, [hole], cases)
-            option = self._narrowable(hole)
-            if option is not None and (best is None or len(option.variants) < len(best.variants)):
-                best = option
-                if len(best.variants) < 2:
-                    break
-        return None if best is None else self._narrow(best)
+                    left, right = case.equations[0]
+                    value = form.resolver.resolve(right if left is hole.value else hole.value)
+                    trace.add(HoleRewritten(hole.value, term, value))
+        return self._jointly(holes, cases) if holes else None
 
-    def _simplify(self, hole: Hole) -> Node | None:
-        """The node without the hole, if bindings have settled its root."""
-        node = self.node
-        context = self.context
+    def _jointly(self, holes: list[Hole], cases: list[Case]) -> Node:
+        whole = Case(
+            [pair for case in cases for pair in case.equations],
+            [hole for case in cases for hole in case.holes],
+            [term for case in cases for term in case.irreducible],
+        )
+        return self.node.split(None, holes, [whole])[0]
+
+    def _simplify(self, hole: Hole) -> Case | None:
+        """What takes the hole's place, if bindings have settled its root."""
         rewriter = self.engine.rewriter
         term = self.form.term(hole)
         if hole.nested:
             solver = self.engine.solvers.of(hole, term)
-            settled = None if solver is None else solver.settled(hole, self.form)
-            return None if settled is None else self._replace(hole, settled, [])
+            assert solver is not None
+            settled = solver.settled(hole, self.form)
+            tie = solver.tie(hole, self.form) if settled is None else (hole.value, settled)
+            return None if tie is None else Case([tie])
         if term.symbol is not hole.term.symbol or rewriter.is_rigid(term):
-            return self._replace(hole, term, [])
-        result = rewriter.normalize(term, context)
+            return Case([(hole.value, term)])
+        result = rewriter.normalize(term, self.context)
         if result.strongly_irreducible_in & rewriter.bit or (
             result is not term and hole.generation < _GENERATIONS
         ):
-            purifier = Purifier(rewriter, context, self.direct)
-            purifier.generation = hole.generation + 1
-            for arg in term.args:
-                purifier.assume_irreducible(arg, [])
-            result = purifier.purify(result)
-            return self._replace(hole, result, purifier.holes)
-        context.tick(len(node.holes))
-        for other in node.holes:
-            if (
-                other is not hole
-                and other.term.symbol is term.symbol
-                and equal(self.form.term(other), term)
-            ):
-                return self._replace(hole, other.value, [])
+            return self._rewritten(hole, list(term.args), result, [])
         return None
 
-    def _replace(self, hole: Hole, pure: Term, holes: list[Hole]) -> Node:
-        return self.node.child([(hole.value, pure)], self.node.without(hole) + holes, [])
+    def _rewritten(self, hole: Hole, pure: list[Term], result: Term, shapes: list[Pair]) -> Case:
+        """The case in which the hole rewrites to the result, which is built over pure terms."""
+        purifier = Purifier(self.engine.rewriter, self.context, self.direct)
+        purifier.generation = hole.generation + 1
+        for term in pure:
+            purifier.assume_irreducible(term, [])
+        equations = [(hole.value, purifier.purify(result)), *shapes]
+        return Case(equations, purifier.holes, self._fragile([shape for shape, _ in shapes]))
+
+    def _fragile(self, terms: list[Term]) -> list[Term]:
+        bit = self.engine.rewriter.bit
+        return [term for term in terms if not term.strongly_irreducible_in & bit]
+
+    def _option(self, hole: Hole) -> _Option | None:
+        if not self.direct:
+            return self._narrowable(hole)
+        term = self.form.term(hole)
+        solver = self.engine.solvers.of(hole, term)
+        cases = None if solver is None else solver.cases(hole, self.form)
+        if cases is not None:
+            return _Listed(hole, cases, solver)
+        if solver is None and term.symbol in self.engine.feeders and hole.generation < _GENERATIONS:
+            return _Listed(hole, self._by_rules(hole), None)
+        if solver is not None and hole.nested:
+            width = len(variables([term]))
+            if solver.has_finite_variants and width <= _FEW_SUMMANDS + 1:
+                return _WholeSum(hole, 2 + 3 * width)
+            return self._narrowable(hole)
+        option = self._narrowable(hole)
+        if option is not None and option.count > 1 and term.symbol.form == MULTISET:
+            width = len({arg for arg in term.args if arg.mask})
+            if width < len(term.args) and width <= _FEW_SUMMANDS:
+                return _WholeSum(hole, option.count)
+        return option
+
+    def _by_rules(self, hole: Hole) -> list[Case]:
+        """One step of narrowing. The operator's variants would do the solvers' work as well."""
+        term = self.form.term(hole)
+        args = list(term.args)
+        value = self.form.value(hole)
+        cases = [] if clash(term, value) else [Case([(value, term)], irreducible=[term])]
+        for rule in self.engine.rewriter.rules[term.symbol.index]:
+            for each in [args, args[::-1]] if term.symbol.comm else [args]:
+                step = OperatorVariant(list(rule.left.args), rule.right, False)
+                if step.admits(each):
+                    shapes: list[Pair] = []
+                    result = step.apply(each, shapes, self.context)
+                    cases.append(self._rewritten(hole, args, result, shapes))
+        return cases
 
     def _narrowable(self, hole: Hole) -> _Narrowable | None:
         # The term is split as it was written. Splitting its instance could go on for ever.
@@ -119,31 +205,59 @@ class Expansion:
             ):
                 args[i] = self.context.fresh(rewriter.normal_sort(arg))
                 inner.append(Hole(args[i], arg, nested, hole.generation))
-        option = _Narrowable(hole, self.form.resolver.resolve_all(args), inner)
-        variants = self.engine.operator_variants.of(symbol, option.args, self.context)
+        args = self.form.resolver.resolve_all(args)
+        variants = self.engine.operator_variants.of(symbol, args, self.context)
         value = self.form.value(hole)
-        for variant in variants:
-            if not clash(variant.result, value) and variant.admits(option.args):
-                option.variants.append(variant)
-        return option if variants else None
+        self.context.tick(len(variants))
+        fitting = [v for v in variants if not clash(v.result, value) and v.admits(args)]
+        return _Narrowable(hole, args, inner, fitting) if variants else None
 
-    def _narrow(self, option: _Narrowable) -> list[Node]:
+    def _open(self, option: _Option) -> list[Node]:
+        solver = option.solver if isinstance(option, _Listed) else None
+        return self.node.split(solver, [option.hole], self._cases(option))
+
+    def _cases(self, option: _Option) -> list[Case]:
         context = self.context
         hole = option.hole
         if context.trace is not None:
             context.trace.add(HoleNarrowed(hole.value, self.form.term(hole), self.form.value(hole)))
-        bit = self.engine.rewriter.bit
-        holes = self.node.without(hole) + option.inner
-        nodes: list[Node] = []
+        if isinstance(option, _Listed):
+            context.count_variants(max(option.count - 1, 0))
+            return option.cases
+        self.has_narrowed = self.has_narrowed or option.count > 1
+        if not isinstance(option, _Narrowable):
+            return self._by_whole_sum(hole)
+        cases: list[Case] = []
         for variant in option.variants:
             if not variant.is_plain:
                 context.count_variants(1)
             equations: list[Pair] = []
             result = variant.apply(option.args, equations, context)
             equations.append((result, hole.value))
-            shapes = [shape for shape, _ in equations if not shape.strongly_irreducible_in & bit]
-            nodes.append(self.node.branch(equations, holes, shapes))
-        return nodes
+            shapes = self._fragile([shape for shape, _ in equations])
+            cases.append(Case(equations, option.inner, shapes))
+        return cases
+
+    def _by_whole_sum(self, hole: Hole) -> list[Case]:
+        """Opened a summand at a time, it would forget its constants and repeated variables."""
+        context = self.context
+        term = self.form.term(hole)
+        value = self.form.value(hole)
+        names = list(variables([term]).values())
+        pure = self.node.irreducible
+        trace = context.trace
+        context.trace = None  # its own unifications are no steps of this search
+        try:
+            found = list(all_variants(self.engine.operator_variants, [term], names, pure, context))
+        finally:
+            context.trace = trace
+        cases: list[Case] = []
+        for variant in found:
+            result = variant.terms[0]
+            if not clash(result, value):
+                equations = [(result, value), *zip(variant.images, names, strict=True)]
+                cases.append(Case(equations, None, self._fragile([result, *variant.images])))
+        return cases
 
 
 def _most_open(args: list[Term]) -> int:

@@ -40,24 +40,22 @@ class Node:
         node.branch_id = self.branch_id
         return node
 
-    def branch(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> Node:
-        """One of several nodes that may follow."""
-        node = self.child(equations, holes, irreducible)
+    def branch(self) -> Node:
+        """The node under one of the several solutions that its equations may have."""
+        node = self.child([], self.holes, [])
         node.branch_id = NEW_BRANCH
         return node
 
-    def without(self, hole: Hole) -> list[Hole]:
-        return [other for other in self.holes if other is not hole]
-
-    def split(self, solver: Solver, holes: list[Hole], cases: list[Case]) -> list[Node]:
-        """One node for each of the solver's cases, which take the place of the holes."""
-        rest = [hole for hole in self.holes if hole not in holes]
+    def split(self, solver: Solver | None, holes: list[Hole], cases: list[Case]) -> list[Node]:
+        """One node for each of the cases, which take the place of the holes."""
+        gone = set(holes)
+        rest = [hole for hole in self.holes if hole not in gone]
         nodes: list[Node] = []
         for case in cases:
             node = self.child(case.equations, rest + case.holes, case.irreducible)
             if len(cases) > 1:
                 node.branch_id = NEW_BRANCH
-            if case.state is not None:
+            if solver is not None and case.state is not None:
                 node.states = {**(self.states or {}), solver: case.state}
             nodes.append(node)
         return nodes

@@ -26,6 +26,7 @@ class FreeModule:
         self.symbols = symbols
         self.unit = unit
         self.carrier = carrier
+        self.has_finite_variants = False  # as for a `Solver`
         # The sorts, as bit sets, that are closed under the operators, and those that hold no sum.
         self.subgroups = 0
         self.atomic = 0

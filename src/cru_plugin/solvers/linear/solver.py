@@ -1,21 +1,25 @@
 """The one solver for the sums of all a theory's groups.
 
-Its splits end: a merge leaves fewer aliens, and a variable is made atomic in a group only once.
+Its splits end: a merge leaves fewer aliens, a collapse fewer variables, and an atom is taken for
+no sum of a group only once.
 """
 
 from __future__ import annotations
 
 from typing import cast, final
 
+from cru_plugin.axioms.shapes import collapses
 from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
 from cru_plugin.solvers.linear.module import FreeModule, Vector
+from cru_plugin.solvers.linear.rings import INTEGERS
+from cru_plugin.solvers.linear.shifting import shift_inverses_out
 from cru_plugin.solvers.linear.system import Atomic, LinearSystem
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
-from cru_plugin.terms.term import Pair, Term, variables
+from cru_plugin.terms.term import Pair, Term, pairs_of, variables
 
 
 @final
@@ -26,6 +30,7 @@ class LinearSolver(Solver):
         super().__init__(list(self._module))
         self.nests = True
         self.avoids_cycles = True
+        self.has_finite_variants = all([module.has_finite_variants for module in modules])
 
     def covers(self, term: Term) -> bool:
         return self._module[term.symbol].covers(term)
@@ -59,6 +64,20 @@ class LinearSolver(Solver):
             return None
         return form.rewriter.normalize(result, form.context)
 
+    def tie(self, hole: Hole, form: SolvedForm) -> Pair | None:
+        module = self._module[hole.term.symbol]
+        vector = module.vector(form.term(hole))
+        module.subtract(vector, form.value(hole))
+        if len(vector) > 2:
+            return None
+        atoms = [*vector, module.unit, module.unit]
+        if len(vector) == 2 and module.ring.add(vector[atoms[0]], vector[atoms[1]]):
+            return None
+        return atoms[0], atoms[1]
+
+    def exposed(self, hole: Hole, form: SolvedForm) -> list[Term]:
+        return list(self._module[hole.term.symbol].vector(form.term(hole)))
+
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         assumed = cast("list[Atomic] | None", form.state(self)) or []
         atomic = [(form.resolver.resolve(term), module) for term, module in assumed]
@@ -71,6 +90,9 @@ class LinearSolver(Solver):
                 system.add(module, vector)
         constraints = form.constraints()
         if system.solve(constraints):
+            for module in self.modules if constraints else []:
+                if module.ring is INTEGERS and form.offenders():
+                    shift_inverses_out(module, form, holes[-1])
             for key, variable in variables(constraints).items():
                 if key in form.definitions:
                     form.owners[key] = self._hole_behind(variable, holes, form)
@@ -79,6 +101,10 @@ class LinearSolver(Solver):
         obstacle = system.obstacle(form.apart())
         if obstacle.unknown is not None:
             return Blocked([self._hole_behind(obstacle.unknown, holes, form)])
+        if obstacle.collapsible is not None:
+            alien = obstacle.collapsible
+            cases = [Case(pairs_of(needed)) for _, needed in collapses(alien.term)]
+            return Split([], [Case([], state=[*atomic, (alien.term, alien.group)]), *cases])
         if obstacle.shared:
             states = [[*atomic, (column.term, column.group)] for column in obstacle.shared]
             return Split([], [Case([], state=state) for state in states])

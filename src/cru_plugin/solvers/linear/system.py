@@ -12,7 +12,8 @@ from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL
 from cru_plugin.terms.term import Pair, Term, variables
 
-Atomic = tuple[Term, FreeModule]  # a variable that is taken to hold no sum of that module
+# A variable that is taken to hold no sum of the module, or an alien that is taken not to collapse.
+Atomic = tuple[Term, FreeModule]
 
 
 @final
@@ -22,6 +23,7 @@ class Obstacle:
     def __init__(self) -> None:
         self.merges: list[Pair] = []  # every solution makes one of these pairs equal
         self.unknown: Term | None = None  # this atom may be a sum, so it must be narrowed
+        self.collapsible: Column | None = None  # this alien may collapse to a sum
         self.shared: list[Column] = []  # one variable in two groups: it is a sum in at most one
 
 
@@ -157,7 +159,11 @@ class LinearSystem:
         aliens = [column for column in columns if not column.is_variable]
         for column in aliens:
             if self._may_be_sum(column):
-                obstacle.unknown = column.term
+                identity = column.term.symbol.identity
+                if identity is not None and not identity.args and not column.term.symbol.idem:
+                    obstacle.collapsible = column
+                else:
+                    obstacle.unknown = column.term
                 return obstacle
 
         best = self._fewest_merges(apart, None)
@@ -173,9 +179,11 @@ class LinearSystem:
 
     def _may_be_sum(self, column: Column) -> bool:
         term = column.term
-        if term.symbol is not VARIABLE_SYMBOL:
-            return collapsible(term)
-        return not term.sort.bit & column.group.atomic and (term, column.group) not in self.atomic
+        if term.symbol is VARIABLE_SYMBOL:
+            is_open = not term.sort.bit & column.group.atomic
+        else:
+            is_open = collapsible(term)
+        return is_open and (term, column.group) not in self.atomic
 
     def _fewest_merges(self, apart: set[Pair], best: list[Pair] | None) -> list[Pair] | None:
         """The shortest list of pairs of which some row needs one to be equal."""
