@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import product
 
 from cru_plugin.api.limits import Limits
-from cru_plugin.check.steps import instances, reducts, with_collapses
 from cru_plugin.check.subject import SECONDS, Outcome, Subject, counted
 from cru_plugin.errors import LimitExceeded
+from cru_plugin.rewriting.steps import instances, reducts, with_collapses
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode

@@ -7,9 +7,10 @@ from itertools import islice
 
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.check.coherence import extended
-from cru_plugin.check.steps import instances, positions, renamed, replace, with_collapses
 from cru_plugin.check.subject import Line, Outcome, Subject, cite
+from cru_plugin.rewriting.steps import instances, renamed, with_collapses
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.positions import positions, replace
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import Term
 

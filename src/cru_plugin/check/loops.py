@@ -7,8 +7,9 @@ from heapq import heappop, heappush
 from itertools import count, islice
 from typing import NamedTuple
 
-from cru_plugin.check.steps import instances, matchers, positions, reducts, renamed, replace
+from cru_plugin.rewriting.steps import instances, matchers, reducts, renamed
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.positions import positions, replace
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.term import Term, make, variables

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from cru_plugin.check.steps import instances, positions, reducts, renamed, rules_of
 from cru_plugin.narrowing.folding import Variant
 from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.rewriting.steps import instances, reducts, renamed, rules_of
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.positions import positions
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make

@@ -10,11 +10,11 @@ from cru_plugin.check.coherence import extensions
 from cru_plugin.check.loops import find_loop
 from cru_plugin.check.path_order import find_path_order
 from cru_plugin.check.polynomials import Search, forms, weights
-from cru_plugin.check.steps import reducts, rules_of, with_collapses
 from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
 from cru_plugin.check.trees import Head, Rule, as_trees
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.rewriter import Rewriter
+from cru_plugin.rewriting.steps import reducts, rules_of, with_collapses
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import is_folded, subterms

@@ -9,36 +9,15 @@ from cru_plugin.axioms.shapes import clash, collapsible
 from cru_plugin.axioms.unify import unify
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.positions import positions, replace
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
-from cru_plugin.terms.term import Term, make, subterms, variable, variables
-
-Path = tuple[int, ...]
-
-
-def positions(term: Term) -> Iterator[tuple[Path, Term]]:
-    """The subterms that are not variables, outermost first; of repeats in a sum, one."""
-    todo: list[tuple[Path, Term]] = [((), term)]
-    while todo:
-        path, part = todo.pop()
-        if not part.is_variable:
-            yield path, part
-            for i in reversed(range(len(part.args))):
-                if not (i and part.symbol.comm and part.args[i] == part.args[i - 1]):
-                    todo.append(((*path, i), part.args[i]))
-
-
-def replace(term: Term, path: Path, value: Term) -> Term:
-    if not path:
-        return value
-    args = list(term.args)
-    args[path[0]] = replace(args[path[0]], path[1:], value)
-    return make(term.symbol, args)
+from cru_plugin.terms.term import Term, subterms, variable, variables
 
 
 def rules_of(rewriter: Rewriter) -> list[Equation]:
     """The equations, with the extensions that the engine adds."""
-    return list(dict.fromkeys(Equation(r.left, r.right) for each in rewriter.rules for r in each))
+    return list(dict.fromkeys([Equation(r.left, r.right) for each in rewriter.rules for r in each]))
 
 
 def renamed(rule: Equation, context: Context) -> Equation:
@@ -64,10 +43,10 @@ def instances(left: Term, right: Term, terms: list[Term], context: Context) -> I
 
 def reducts(term: Term, rules: Sequence[Equation], context: Context) -> Iterator[Term]:
     """Each result of one step. A left side must match a whole subterm, never part of a sum."""
-    for path, part in positions(term):
+    for position, part in positions(term):
         for rule in rules:
             for bindings in matchers(rule.left, part, context):
-                yield replace(term, path, substitute(rule.right, bindings))
+                yield replace(term, position, substitute(rule.right, bindings))
 
 
 def with_collapses(rule: Equation, context: Context) -> list[Equation]:
@@ -76,7 +55,7 @@ def with_collapses(rule: Equation, context: Context) -> list[Equation]:
     Each redex is an instance of one of them in which nothing more collapses.
     """
     found = [rule]
-    seen = set()
+    seen: set[tuple[Term, ...]] = set()
     for each in found:
         for part in filter(collapsible, subterms([each.left])):
             identity = part.symbol.identity
