@@ -120,6 +120,12 @@ class Story:
                 self._add("drop", "it is an instance of an earlier unifier")
             case trace.NotDistinct():
                 self._add("drop", "it makes a pair equal that must stay distinct")
+            case trace.Pruned():
+                self._add("drop", "the cases that are left: one part has no solution in any")
+            case trace.QueryHandedOver():
+                self._opened.update(self._spelling.holes)
+                self._indent = 0
+                self._add("narrow", "{}, anew, by all their variants", self._problem.pairs)
             case trace.Covered():
                 self._add("drop", "an earlier case covers this one")
 

@@ -6,6 +6,7 @@ from typing import Final, final
 
 from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.trace import Pruned
 
 _PATIENCE: Final = 200  # steps without a solution, before the first probe
 
@@ -54,12 +55,16 @@ class Probing:
     def prune(self, levels: list[Level]) -> None:
         """Take off the stack the lowest level that is found hopeless, and those above it."""
         context = self.context
-        if context.trace is None:  # an explanation wants the failures themselves
-            trial = context.trial(self.patience // 2)
-            hopeless = self._lowest_hopeless(levels, trial)
-            self.patience = 2 * self.patience if hopeless == len(levels) else _PATIENCE
+        trial = context.trial(self.patience // 2)
+        hopeless = self._lowest_hopeless(levels, trial)
+        context.charge(trial)
+        if hopeless == len(levels):
+            self.patience *= 2
+        else:
+            self.patience = _PATIENCE
             del levels[hopeless:]
-            context.charge(trial)
+            if context.trace is not None:
+                context.trace.add(Pruned())
         self.due = context.work + self.patience
 
     def _lowest_hopeless(self, levels: list[Level], trial: Context) -> int:

@@ -130,7 +130,17 @@ class Covered(Event):
     """A case is dropped: it merges two terms that an earlier case merged."""
 
 
+@final
+class Pruned(Event):
+    """The cases still to come are dropped: a part of the problem has no solution in any."""
+
+
 # Plain narrowing
+
+
+@final
+class QueryHandedOver(Event):
+    """The strategy `variant` has finished first. Its unifiers follow."""
 
 
 @final

@@ -38,6 +38,7 @@ class Solvers:
                     self.by_symbol[symbol.index] = solver
                     rewriter.evaluators[symbol.index] = solver
         self.found = [solver for solver in self.found if solver in self.by_symbol]
+        self.have_finite_variants = all([solver.has_finite_variants for solver in self.found])
 
     def claims(self, left: Term) -> bool:
         """Whether a solver does the work of the equation with this left side."""

@@ -90,7 +90,7 @@ class ConstructorRoot(UnifierIterator):
         direct: bool,
         context: Context,
     ) -> None:
-        self.overlaps = False
+        super().__init__()
         self.engine = engine
         self.rewriter = engine.rewriter
         self.unknowns = unknowns
@@ -103,6 +103,7 @@ class ConstructorRoot(UnifierIterator):
         self._probing = Probing(context)
         self.has_guessed = False  # whether it has made choices that `variant` would make otherwise
         self.known_variables = 0  # how many fresh variables the root has
+        self.has_holes = False
 
         if context.trace is None:  # an explanation wants the very subterms that clash
             for left, right in pairs:
@@ -116,6 +117,7 @@ class ConstructorRoot(UnifierIterator):
             if not equal(left, right):
                 equations.append((purifier.purify(left), purifier.purify(right)))
         self.known_variables = context.fresh_count
+        self.has_holes = len(purifier.holes) > 0
         root = Node(equations, purifier.holes, self.constraints)
         self.push(Store(context), root, [root], 0)
 

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from cru_plugin.axioms.subsumption import TermTuple
+from cru_plugin.axioms.subsumption import TermTuple, most_general
 from cru_plugin.errors import VariantsDiverge
+from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import substitute_all
-from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, sides_of, variables
+from cru_plugin.terms.term import FRESH_MASK, Term, sides_of, variables
 from cru_plugin.unification.answers import Answer, freeze
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
-from cru_plugin.unification.unifier import Derivation, Unifier, UnifierIterator
+from cru_plugin.unification.merges import MergeTree
+from cru_plugin.unification.unifier import Derivation, Unifier
 
 # How hard to look for instances.
-CHEAP: Final = 0  # by derivation, and modulo the axioms while the set is small
+CHEAP: Final = 0  # by derivation, and modulo the axioms while that pays
 AXIOMS: Final = 1  # modulo the axioms, always
 THEORY: Final = 2  # modulo the equations too: the set is minimal
 
+_FEW: Final = 12  # past so many, unifiers that can wait are sifted in batches
 _SMALL_SET: Final = 100
 
 
@@ -26,9 +29,7 @@ _SMALL_SET: Final = 100
 class Candidate:
     """A unifier, and what comparing it has worked out."""
 
-    __slots__ = (
-        "answer", "apart", "bits", "frozen", "images", "derivation", "merged", "row", "values",
-    )  # fmt: skip
+    __slots__ = ("answer", "derivation", "frozen", "has_holes", "images", "row", "skeleton")
 
     def __init__(self, unifier: Unifier) -> None:
         self.images = unifier.images
@@ -36,119 +37,132 @@ class Candidate:
         self.answer: Answer | None = None
         self.row: TermTuple | None = None
         self.frozen: list[Term] | None = None
-        self.values: dict[Term, Term] | None = None
-        self.bits: list[int] | None = None  # a bit for each merge of the derivation
-        self.merged = 0  # all of those
-        self.apart = 0  # the pairs that this unifier is known to keep apart
+        self.skeleton: TermTuple | None = None  # the images, purified
+        self.has_holes = False
 
 
 @final
 class MostGeneralUnifiers:
-    __slots__ = ("context", "effort", "is_minimal", "kept", "engine", "pairs", "source")
+    """Unless it works `lazily`, `kept` may hold instances until `sift` is called.
+
+    `known_variables` is the number of fresh variables at the root of the search.
+    """
+
+    __slots__ = (
+        "_batch", "_inexact", "_matches", "_sifted", "_trees", "_undecided", "context", "effort",
+        "engine", "kept", "known_variables", "lazily",
+    )  # fmt: skip
 
     def __init__(
-        self, engine: Engine, source: UnifierIterator, effort: int, context: Context
+        self, engine: Engine, effort: int, lazily: bool, known_variables: int, context: Context
     ) -> None:
         self.engine = engine
-        self.source = source
-        self.effort = effort
+        self.effort = effort if engine.has_rules else min(effort, AXIOMS)
+        self.lazily = lazily
+        self.known_variables = known_variables
         self.context = context
         self.kept: list[Candidate] = []
-        self.is_minimal = True  # whether every comparison so far was decisive
-        self.pairs: dict[Pair, int] | None = None  # a bit for each that was merged
+        self._trees: dict[int, MergeTree] | None = None
+        self._matches = True  # whether it still compares modulo the axioms
+        self._sifted = True  # whether all that are kept have been so compared
+        self._batch = _SMALL_SET  # how many there are when it next sifts them
+        self._inexact = False  # whether derivation alone has failed to decide some comparison
+        self._undecided = False  # whether a search for an instance has been cut off
 
-    def offer(self, unifier: Unifier) -> Candidate | None:
-        """Keep the unifier, in place of its instances, unless it is an instance itself."""
+    def is_minimal(self) -> bool:
+        """Whether every comparison was decisive."""
+        if self.effort == THEORY:
+            return not self._undecided
+        return not self._inexact if self.engine.has_rules else self._matches
+
+    def restart(self) -> None:
+        """A complete set follows, so those that no caller has seen yet are not needed."""
+        if not self.lazily:
+            self.kept = []
+            self._undecided = False
+
+    def offer(self, unifier: Unifier, overlaps: bool) -> Candidate | None:
+        """Keep the unifier, in place of its instances, unless it is an instance itself.
+
+        Only if the source `overlaps` is it worth matching, unasked, in a theory with equations.
+        """
         candidate = Candidate(unifier)
-        kept = self.kept
-        if kept and (candidate.derivation is not None or self._matches()):
-            self.context.tick(len(kept))
-            for i in range(len(kept) - 1, -1, -1):
-                if self._covers(kept[i], candidate):
-                    return None
-            if self.effort == THEORY and self.engine.has_rules:
-                for other in kept:
-                    if self._solves_to(other, candidate):
-                        return None
-            self.kept = kept = [other for other in kept if not self._replaces(candidate, other)]
-        elif kept:
-            self.is_minimal = False
-        kept.append(candidate)
+        derivation = candidate.derivation
+        tree = None if derivation is None or not derivation.merges else self._tree(derivation)
+        if derivation is not None and tree is not None and tree.covers(derivation):
+            return None
+        self._inexact = self._inexact or not self._is_exact(derivation)
+        if self.kept and self._inexact and self._is_instance(candidate, overlaps):
+            return None
+        if derivation is not None and tree is not None and (instances := tree.add(derivation)):
+            for instance in instances:
+                instance.is_instance = True
+            self.kept = [c for c in self.kept if not (c.derivation and c.derivation.is_instance)]
+        self.kept.append(candidate)
         return candidate
 
-    def _matches(self) -> bool:
-        """Whether to compare modulo the axioms."""
-        if self.effort != CHEAP:
-            return True
-        return len(self.kept) < _SMALL_SET and (self.source.overlaps or not self.engine.has_rules)
+    def sift(self) -> None:
+        if not self._sifted:
+            kept = self.kept
+            self.kept = [kept[i] for i in most_general([c.images for c in kept], self.context)]
+            self._sifted = True
 
-    def _replaces(self, general: Candidate, special: Candidate) -> bool:
-        if self._covers(general, special):
-            return True
-        if self.effort == THEORY:
-            return self.engine.has_rules and self._solves_to(general, special)
-        if self.is_minimal and (self.engine.has_rules or not self._matches()):
-            self.is_minimal = self._are_exact(general, special)
+    def _tree(self, derivation: Derivation) -> MergeTree:
+        if self._trees is None:
+            self._trees = {}
+        tree = self._trees.get(derivation.branch_id)
+        if tree is None:
+            tree = self._trees[derivation.branch_id] = MergeTree(self.engine.rewriter, self.context)
+        return tree
+
+    def _is_instance(self, candidate: Candidate, overlaps: bool) -> bool:
+        """Whether matching shows so. If not, the candidate's own instances are dropped."""
+        kept = self.kept
+        if self.effort == CHEAP and self.engine.has_rules and not overlaps:
+            return False
+        if self.effort == CHEAP and self.lazily and len(kept) >= _SMALL_SET:
+            self._matches = False
+        if not self._matches:
+            return False
+        if not self.lazily and self.effort != THEORY and (len(kept) > _FEW or not self._sifted):
+            self._defer()
+            return False
+        context = self.context
+        context.tick(1 + (len(kept) >> 2))
+        row = _row(candidate)
+        for i in range(len(kept) - 1, -1, -1):
+            if _row(kept[i]).subsumes(row, context):
+                return True
+        for other in kept if self.effort == THEORY else []:
+            if self._solves_to(other, candidate):
+                return True
+        self.kept = [other for other in kept if not self._replaces(candidate, other)]
         return False
 
-    def _covers(self, general: Candidate, special: Candidate) -> bool:
-        """Whether a quick test shows one to be an instance of the other."""
-        first = general.derivation
-        second = special.derivation
-        if first is not None and second is not None and first.branch_id == second.branch_id:
-            return self._solves(special, second, general, first.merges) or (
-                self.effort != CHEAP and _row(general).subsumes(_row(special), self.context)
-            )
-        return self._matches() and _row(general).subsumes(_row(special), self.context)
+    def _defer(self) -> None:
+        count = len(self.kept)
+        if count >= self._batch:
+            self.sift()
+            self._matches = self.effort != CHEAP or 4 * len(self.kept) < 3 * count
+            self._batch = max(self._batch, 4 * len(self.kept))
+        self._sifted = not self._matches
 
-    def _solves(
-        self, special: Candidate, derivation: Derivation, general: Candidate, merges: list[Pair]
-    ) -> bool:
-        """Whether `special` solves the merges of `general`. Unifiers share most of their merges."""
-        if general.merged & special.apart:
-            return False
-        bits = self._bits(general, merges)
-        for i in range(len(bits) - 1, -1, -1):
-            left = self._value(special, derivation, merges[i][0])
-            if not equal(left, self._value(special, derivation, merges[i][1])):
-                special.apart |= bits[i]
-                return False
-        return True
-
-    def _bits(self, candidate: Candidate, merges: list[Pair]) -> list[int]:
-        if candidate.bits is None:
-            if self.pairs is None:
-                self.pairs = {}
-            candidate.bits = []
-            for pair in merges:
-                bit = self.pairs.setdefault(pair, 1 << len(self.pairs))
-                candidate.bits.append(bit)
-                candidate.merged |= bit
-        return candidate.bits
-
-    def _value(self, candidate: Candidate, derivation: Derivation, term: Term) -> Term:
-        if candidate.values is None:
-            candidate.values = {}
-        value = candidate.values.get(term)
-        if value is None:
-            value = self.engine.rewriter.normalize(derivation.resolver.resolve(term), self.context)
-            candidate.values[term] = value
-        return value
-
-    def _are_exact(self, first: Candidate, second: Candidate) -> bool:
-        """Whether derivation alone decides the order of the two."""
-        source = self.source
-        return (
-            isinstance(source, ConstructorRoot)
-            and _is_exact(first.derivation, source.known_variables)
-            and _is_exact(second.derivation, source.known_variables)
+    def _replaces(self, general: Candidate, special: Candidate) -> bool:
+        return _row(general).subsumes(_row(special), self.context) or (
+            self.effort == THEORY and self._solves_to(general, special)
         )
 
     def _solves_to(self, general: Candidate, special: Candidate) -> bool:
         """The instance test modulo the equations: unify, with one side's variables frozen."""
-        if self._are_exact(general, special):
-            return False
         context = self.context
+        if general.skeleton is None:
+            purifier = Purifier(self.engine.rewriter, context, True)
+            general.skeleton = TermTuple([purifier.purify(image) for image in general.images])
+            general.has_holes = len(purifier.holes) > 0
+        if not general.has_holes or not general.skeleton.subsumes(_row(special), context):
+            return False  # matching modulo the axioms has the last word
+        if self._is_exact(general.derivation) and self._is_exact(special.derivation):
+            return False
         if special.frozen is None:
             constants = {key: freeze(v) for key, v in variables(special.images).items()}
             special.frozen = substitute_all(special.images, constants)
@@ -159,25 +173,24 @@ class MostGeneralUnifiers:
         try:
             if ConstructorRoot(self.engine, pairs, [], [], True, context).next() is not None:
                 return True
-            self.is_minimal = self.is_minimal and context.complete
+            self._undecided = self._undecided or not context.complete
         except VariantsDiverge:
-            self.is_minimal = False
+            self._undecided = True
         finally:
             context.complete, context.variants, context.trace = before
         return False
+
+    def _is_exact(self, derivation: Derivation | None) -> bool:
+        """Whether the merges speak only of variables to which every unifier gives a value."""
+        if derivation is None or derivation.branch_id:
+            return False
+        if derivation.is_exact is None:
+            fresh = variables(sides_of(derivation.merges), FRESH_MASK).values()
+            derivation.is_exact = all([int(v.key[1:]) < self.known_variables for v in fresh])
+        return derivation.is_exact
 
 
 def _row(candidate: Candidate) -> TermTuple:
     if candidate.row is None:
         candidate.row = TermTuple(candidate.images)
     return candidate.row
-
-
-def _is_exact(derivation: Derivation | None, known_variables: int) -> bool:
-    """Whether the merges speak only of variables to which every unifier gives a value."""
-    if derivation is None or derivation.branch_id:
-        return False
-    if derivation.is_exact is None:
-        fresh = [v for v in variables(sides_of(derivation.merges)).values() if v.mask & FRESH_MASK]
-        derivation.is_exact = all([int(v.key[1:]) < known_variables for v in fresh])
-    return derivation.is_exact

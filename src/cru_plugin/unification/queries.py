@@ -35,7 +35,8 @@ def solve(
     matchers = rigid_matchers(engine.rewriter, problem, context) if matching else None
     if matchers is not None:
         return _collect_matchers(matchers, found, limit)
-    search = UnifierSearch(engine, problem, STRATEGIES[strategy], minimal, matching, False, context)
+    how = STRATEGIES[strategy]
+    search = UnifierSearch(engine, problem, how, minimal, matching, False, limit, context)
     return _collect(search, found, limit)
 
 
@@ -51,7 +52,7 @@ def answers(
             yield answer
         return
     search = UnifierSearch(
-        engine, problem, STRATEGIES[strategy], minimal, matching, lazily, context
+        engine, problem, STRATEGIES[strategy], minimal, matching, lazily, None, context
     )
     if lazily:
         while (answer := search.advance()) is not None:
@@ -108,15 +109,17 @@ def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> b
     try:
         while search.advance() is not None:
             if limit is not None and len(most_general.kept) > limit:
-                most_general.kept.pop()
-                raise too_many_answers(limit)
+                most_general.sift()
+                if len(most_general.kept) > limit:
+                    most_general.kept.pop()
+                    raise too_many_answers(limit)
     except clock.STOPS as error:
         clock.stop(error, search)
     finally:
         for candidate in most_general.kept:
             if candidate.answer is not None:
                 found.append(candidate.answer)
-    return search.context.complete and (most_general.is_minimal or len(found) < 2)
+    return search.context.complete and (most_general.is_minimal() or len(found) < 2)
 
 
 def _collect_matchers(matchers: RigidMatchers, found: list[Answer], limit: int | None) -> bool:

@@ -21,6 +21,7 @@ from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, MostGeneralUnifiers
 from cru_plugin.unification.problem import Problem
+from cru_plugin.unification.safety_net import SafetyNet
 from cru_plugin.unification.strategy import Strategy
 from cru_plugin.unification.unifier import ImageIterator, UnifierIterator
 from cru_plugin.unification.variant import variant_unifiers
@@ -43,6 +44,7 @@ class UnifierSearch:
         minimal: bool,
         matching: bool,
         lazily: bool,
+        limit: int | None,
         context: Context,
     ) -> None:
         self.engine = engine
@@ -55,6 +57,7 @@ class UnifierSearch:
         pairs = problem.pairs
         constraints = problem.irreducible
         source: UnifierIterator
+        known_variables = 0
         if matching:
             pairs, constraints = self._separate()
 
@@ -66,11 +69,14 @@ class UnifierSearch:
             )
             source = ImageIterator(rows, True)
         else:
-            source = ConstructorRoot(
+            source = search = ConstructorRoot(
                 engine, pairs, self.unknowns, constraints, strategy.direct, context
             )
+            known_variables = search.known_variables
+            if strategy.direct and search.has_holes and engine.solvers.have_finite_variants:
+                source = SafetyNet(search, pairs, constraints, limit)
         self.source: UnifierIterator = source
-        self.most_general = MostGeneralUnifiers(engine, source, effort, context)
+        self.most_general = MostGeneralUnifiers(engine, effort, lazily, known_variables, context)
 
     def _separate(self) -> tuple[list[Pair], list[Term]]:
         """Freeze the subjects' variables, and rename those that the patterns have too."""
@@ -97,7 +103,11 @@ class UnifierSearch:
         """The next answer that is no instance of an earlier one."""
         while True:
             unifier = self.source.next()
+            if self.source.has_restarted:
+                self.source.has_restarted = False
+                self.most_general.restart()
             if unifier is None:
+                self.most_general.sift()
                 return None
             if self.context.trace is not None:
                 self.context.trace.add(UnifierFound(unifier.images))
@@ -106,7 +116,7 @@ class UnifierSearch:
                 if self.context.trace is not None:
                     self.context.trace.add(NotDistinct())
                 continue
-            candidate = self.most_general.offer(unifier)
+            candidate = self.most_general.offer(unifier, self.source.overlaps)
             if candidate is not None:
                 images = unifier.images
                 if has_fresh(images):

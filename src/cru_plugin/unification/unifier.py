@@ -17,13 +17,15 @@ class Derivation:
     from the node is an instance of it if it solves them, which takes no matching to see.
     """
 
-    __slots__ = ("branch_id", "is_exact", "merges", "resolver")
+    __slots__ = ("branch_id", "is_exact", "is_instance", "merges", "resolver", "values")
 
     def __init__(self, branch_id: int, merges: list[Pair], resolver: Resolver) -> None:
         self.branch_id = branch_id  # names the node; 0 is the query itself
         self.merges = merges
         self.resolver = resolver  # gives the value of each variable in the search
         self.is_exact: bool | None = None  # whether only its instances solve the merges, once known
+        self.is_instance = False  # of a later unifier
+        self.values: dict[Term, Term] | None = None  # the normal forms of merged terms, under it
 
 
 @final
@@ -40,6 +42,7 @@ class UnifierIterator:
 
     def __init__(self) -> None:
         self.overlaps = False  # whether it has split into cases that may give the same unifier
+        self.has_restarted = False  # whether it has begun a set that is complete by itself
 
     def next(self) -> Unifier | None:
         raise NotImplementedError
@@ -50,6 +53,7 @@ class ImageIterator(UnifierIterator):
     """Unifiers that come as the images of the unknowns, with no derivation."""
 
     def __init__(self, rows: Iterator[list[Term]], overlaps: bool) -> None:
+        super().__init__()
         self.overlaps = overlaps
         self._rows = rows
 
