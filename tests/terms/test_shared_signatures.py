@@ -15,6 +15,13 @@ EQUATIONS = [
 ]
 
 
+def test_a_term_passes_between_theories_as_it_is():
+    theory = Theory.builtin("xor").with_constructors(a=0)
+    term = theory.term("a xor X xor a")
+    assert theory.without_equations().normalize(term)._inner is term._inner
+    assert str(theory.normalize(term)) == "X"
+
+
 def test_each_theory_keeps_its_own_normal_forms():
     models = [Model(Theory.parse(theories.module(SIGNATURE, each))) for each in EQUATIONS]
     assert len({id(model.theory._core.signature) for model in models}) == 1
