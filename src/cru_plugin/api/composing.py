@@ -12,7 +12,6 @@ from cru_plugin.api.core import TheoryCore, hint
 from cru_plugin.errors import TheoryError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import merge
-from cru_plugin.syntax.reader import read_module
 from cru_plugin.syntax.source import read_text
 from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec
 
@@ -24,7 +23,13 @@ def parsed(
     text: str, module: str | None, imports: Mapping[str, TheoryBase] | None, source: str
 ) -> TheoryCore:
     known = {name: theory._core.spec for name, theory in (imports or {}).items()}
-    return TheoryCore(read_module(text, module, source=source, predefined=known).spec)
+    return TheoryCore(_read(text, module, source, known))
+
+
+def _read(text: str, module: str | None, source: str, known: dict[str, ModuleSpec]) -> ModuleSpec:
+    from cru_plugin.syntax.reader import read_module  # a theory from a builder does without it
+
+    return read_module(text, module, source=source, predefined=known).spec
 
 
 def builtin_names() -> list[str]:
@@ -43,7 +48,7 @@ def builtin_path(name: str) -> str:
 @cache
 def builtin(name: str) -> ModuleSpec:
     path = builtin_path(name)
-    spec = read_module(read_text(path), source=path).spec
+    spec = _read(read_text(path), None, path, {})
     return spec._replace(
         variables=(),
         operators=tuple(op._replace(place=_short(op.place)) for op in spec.operators),

@@ -1,7 +1,5 @@
 """What a theory declares, for tools to read."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from cru_plugin.api.core import TheoryCore

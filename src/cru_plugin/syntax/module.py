@@ -1,7 +1,5 @@
 """From a module's description to its signature, equations and notation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple, TypeVar

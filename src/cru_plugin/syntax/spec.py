@@ -1,7 +1,5 @@
 """Modules and terms as plain data, which belongs to no signature and pickles at any depth."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 

@@ -1,7 +1,5 @@
 """Order-sorted signatures and the equations over them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
