@@ -2,33 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
 from cru_plugin.syntax.grammar import CACHE_SIZE, TOKEN, Grammar, Rule, Step, Word
 from cru_plugin.terms.sorts import Sort
 
 Item = tuple[Step, int]  # a step, and the tokens that can follow its rule
 
-# A rule that ends in a token may end before any other. Its states then serve in every context.
-_ANYTHING: Final = -1
-
 
 @final
 class Move:
     """All that can be done in a state before a token."""
 
-    __slots__ = ("ends", "shift")
+    __slots__ = ("ends", "forks", "only", "shift")
 
     def __init__(self, shift: State | None, ends: list[Step]) -> None:
         self.shift = shift  # the state after the token, if it can be taken
         self.ends = ends  # the last steps of the rules that can end before it
+        self.forks = len(ends) > (1 if shift is None else 0)
+        self.only = ends[0] if ends and not self.forks else None
 
 
 @final
 class State:
-    __slots__ = ("_automaton", "_ended", "_gotos", "_holes", "_moves", "_reach", "_tokens")
+    __slots__ = (
+        "_automaton", "_ended", "_gotos", "_holes", "_moves", "_reach", "_tokens", "only", "opens",
+    )  # fmt: skip
 
-    def __init__(self, automaton: Automaton, awaited: list[Item], ended: list[Item]) -> None:
+    def __init__(
+        self, automaton: Automaton, awaited: list[Item], ended: list[Item], opens: bool = False
+    ) -> None:
+        self.opens = opens  # whether it comes after a `(`
+        self.only = ended[0][0] if len(ended) == 1 and not awaited else None  # whatever comes next
         self._automaton = automaton
         self._ended = ended
         self._tokens = [item for item in awaited if item[0].kind == TOKEN]
@@ -63,7 +68,8 @@ class State:
     def _begin(self, first: Step) -> Item:
         rule = first.rule
         if not rule.open_right:
-            return first, _ANYTHING
+            # Let it end before almost any token, so that its states serve in every context.
+            return first, ~self._automaton.grammar.qualifiers
         tokens = self._reach.growth(rule.kind, rule.level)[1]
         for step, follow in self._holes:
             if step.takes(rule):
@@ -97,6 +103,7 @@ class Automaton:
                 self._states.clear()
                 self._starts.clear()
             awaited = [(step, item[1]) for item in taken for step in item[0].after]
-            state = State(self, awaited, [item for item in taken if not item[0].after])
+            ended = [item for item in taken if not item[0].after]
+            state = State(self, awaited, ended, taken[0][0].first == self.grammar.bits["("])
             self._states[key] = state
         return state

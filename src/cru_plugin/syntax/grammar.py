@@ -114,6 +114,7 @@ class Grammar:
         self.numbers = {kind: 0 if kindless else n for n, kind in enumerate(signature.kinds)}
         self.kinds = list(range(1 if kindless else len(signature.kinds)))
         self.bits: dict[str, int] = {}
+        self.qualifiers = 0  # the bits of `.Sort`
         self._starts: dict[str, list[Step]] = {}
         self._leading: list[list[Step]] = [[] for _ in self.kinds]  # by the kind that they take
         self._regrouped: set[tuple[int, int]] = set()
@@ -221,6 +222,7 @@ class Grammar:
         inside = opening.then(self._hole(rule, kind, ANY))
         inside.then(self._token(rule, ")"))
         inside.then(self._token(rule, ")")).then(self._token(rule, f" .{kind}"))
+        self.qualifiers |= self._bit(f" .{kind}")
         self._starts.setdefault("(", []).append(opening)
 
     def _add_mixfix(self, symbol: Symbol, fixity: Fixity) -> None:

@@ -184,14 +184,17 @@ class Notation:
     def _read(
         self, phrases: list[Phrase], implicit: bool, known: list[Term], context: Context | None
     ) -> list[list[Term]]:
-        if self._tables is None:
-            self._tables = Tables(self.vocabulary)
-        found = LRParser(self._tables, phrases, implicit, known, context).parse()
+        found = LRParser(self._parsing(), phrases, implicit, known, context).parse()
         if found is None:
             from cru_plugin.syntax.parser import ChartParser
 
             return ChartParser(self.vocabulary, phrases, implicit, known, context).parse()
         return found
+
+    def _parsing(self) -> Tables:
+        if self._tables is None:
+            self._tables = Tables(self.vocabulary)
+        return self._tables
 
     def _bare(self, terms: list[Term]) -> set[Term]:
         """The leaves that their names alone would be read as."""
@@ -231,11 +234,17 @@ class Notation:
         return False
 
     def _reads_as(self, text: str, term: Term, bare: set[Term], kind_known: bool) -> bool:
+        kind = term.sort if kind_known else None
         try:
-            read = self.term(text, term.sort if kind_known else None, implicit=bool(bare))
+            passage = Passage(self.vocabulary, [text])
+            phrases = [Phrase(passage, 0, len(passage.words), (), "", kind)]
+            # The term is one reading of its text, unless the text's words have run together.
+            parser = LRParser(self._parsing(), phrases, bool(bare), [], None)
+            if not passage.is_glued and parser.has_one_reading():
+                return True
+            return equal(self._read(phrases, bool(bare), [], None)[0][0], term)
         except (ParseError, SortError):
             return False
-        return equal(read, term)
 
 
 def _find_constraints(passage: Passage) -> tuple[int, int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, Final
 
 from cru_plugin.terms.term import Term
@@ -29,7 +30,7 @@ def readable_args(term: Term) -> tuple[Term, ...]:
 
 
 def _key(term: Term, depth: int) -> tuple[Any, ...]:
-    name = _numbered(term.name)
+    name = _numbered(term.name) if term.key else _cut(term.symbol.name)
     if not term.args:
         return (0 if term.is_variable else 1, name, term.key)
     below = [_key(arg, depth - 1) for arg in term.args[:_WIDTH]] if depth else []
@@ -41,6 +42,11 @@ def _numbered(name: str) -> list[Any]:
     stem = name.rstrip("0123456789")
     if len(name) <= 30 and (stem.isalpha() or stem == "#"):
         return [name] if stem == name else [stem, int(name[len(stem) :]), ""]
+    return _cut(name)
+
+
+@lru_cache(maxsize=256)
+def _cut(name: str) -> list[Any]:
     parts: list[Any] = re.split(_DIGITS, name)
     for i in range(1, len(parts), 2):
         parts[i] = int(parts[i])

@@ -32,7 +32,7 @@ _LONGEST_SORT: Final = 200  # in tokens
 class Passage:
     """Texts and terms side by side, or some tokens of a file. Places are found only on demand."""
 
-    __slots__ = ("_context", "_glued", "_items", "_tokens", "given", "words")
+    __slots__ = ("_context", "_glued", "_items", "_tokens", "given", "is_glued", "words")
 
     def __init__(
         self,
@@ -47,6 +47,7 @@ class Passage:
         self._glued: list[tuple[int, int]] = []
         self.given: list[Term] = []
         words: list[str] = [] if tokens is None else [token.text for token in tokens]
+        may_glue = tokens is not None
         for item in items:
             if words:
                 words.append(BESIDE)
@@ -54,13 +55,15 @@ class Passage:
                 more = words_of(item, context)
                 if not more:
                     raise ParseError("expected a term, but the text is empty")
-                words.extend(more)
+                words += more
+                may_glue = may_glue or "[" in item or "{" in item
             else:
                 words.append(GIVEN)
                 self.given.append(item)
         self.words = words
-        if "[" in words or "{" in words:
+        if may_glue:
             self._glue(vocabulary)
+        self.is_glued = bool(self._glued)
         if len(words) > MAX_BRACKETS:
             position, reason = excess(vocabulary, self.words, context)
             if reason:
