@@ -32,7 +32,15 @@ COMPILED = [
     *[f"api/{name}.py" for name in ("run", "solving", "term", "trees")],
 ]
 # Only interpreted code lets Ctrl-C through, and what speaks to the host gains nothing.
-INTERPRETED = {"__init__.py", "clock.py", "collector.py", "depth.py"}
+INTERPRETED = {
+    "__init__.py",
+    "clock.py",
+    "collector.py",
+    "depth.py",
+    "host.py",
+    "memory.py",
+    "stack.py",
+}
 
 
 class CompileHook(BuildHookInterface):

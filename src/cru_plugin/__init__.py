@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     )
     from cru_plugin.interchange.conversion import convert
     from cru_plugin.interchange.registry import Format, Model, formats, load_model
+    from cru_plugin.runtime.host import configure
     from cru_plugin.session.reply import Reply
     from cru_plugin.session.session import Session
     from cru_plugin.storage.json import from_json, to_json
@@ -41,6 +42,7 @@ else:
         "errors": "CruError Incomplete OptionError ParseError SortError TheoryError",
         "interchange.conversion": "convert",
         "interchange.registry": "Format Model formats load_model",
+        "runtime.host": "configure",
         "session.reply": "Reply",
         "session.session": "Session",
         "storage.json": "from_json to_json",
@@ -92,6 +94,7 @@ __all__ = [
     "Var",
     "Variant",
     "check_theory",
+    "configure",
     "convert",
     "decode_text",
     "formats",

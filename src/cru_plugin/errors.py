@@ -72,7 +72,7 @@ class OptionError(CruError, ValueError):
 
 
 Cause = Literal[
-    "seconds", "steps", "variants", "unifiers", "memory", "cancel", "divergence", "size"
+    "seconds", "steps", "variants", "unifiers", "memory", "bindings", "cancel", "divergence", "size"
 ]
 
 
@@ -100,6 +100,10 @@ class VariantsDiverge(LimitExceeded):
 
 def too_many_answers(most: int) -> LimitExceeded:
     return LimitExceeded(f"the limit of {most:,} unifiers was reached", cause="unifiers")
+
+
+class StackExhausted(RecursionError):
+    """For `runtime.depth` to catch, and to try again on a larger stack."""
 
 
 class OutOfWork(Exception):

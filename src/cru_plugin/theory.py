@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from time import perf_counter
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
@@ -23,7 +24,7 @@ from cru_plugin.api.query import (
     TermPairs,
     Terms,
     names,
-    read_groups,
+    read_within,
     singles,
 )
 from cru_plugin.api.result import Result, Variant
@@ -198,7 +199,7 @@ class Theory(TheoryBase):
     def rename(self, *terms: TermLike) -> tuple[AnyTerm, ...]:
         """The terms over fresh variables. Those that they share stay shared."""
         core = self._core
-        inner = [group[0] for group in deep(read_groups)(core, singles(core, terms))]
+        inner = [group[0] for group in read_within(core, singles(core, terms), None)]
         renaming = {key: variable(_new_name(), v.sort) for key, v in variables_of(inner).items()}
         return tuple([wrap(core, term) for term in apply(inner, renaming)])
 
@@ -216,9 +217,10 @@ class Theory(TheoryBase):
         core = self._core
         if isinstance(term, list | tuple):
             raise slips.several_terms("variants")
-        groups = deep(read_groups)(core, singles(core, [term]) + singles(core, irreducible))
+        started = perf_counter()
+        groups = read_within(core, singles(core, [term]) + singles(core, irreducible), limits)
         first, *rest = [group[0] for group in groups]
-        return solving.variants(core, first, rest, names(core, avoid), limits)
+        return solving.variants(core, first, rest, names(core, avoid), limits, started)
 
     def explain(
         self,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from time import perf_counter
 from typing import Any, Final, Never, Unpack
 
 from mypy_extensions import mypyc_attr
@@ -20,6 +21,8 @@ from cru_plugin.api.query import (
     own_pairs,
     pack_query,
     prepare,
+    read_within,
+    singles,
     unpack_query,
 )
 from cru_plugin.api.result import Result
@@ -32,6 +35,7 @@ from cru_plugin.api.term import (
     Term,
     Unchecked,
     Var,
+    adopt,
     application,
     checked_name,
     read,
@@ -102,7 +106,7 @@ class TheoryBase:
         core = self._core
         kind = None if sort is None else core.sort(sort).kind
         try:
-            inner = TreeReader(core).read(tree, kind, 0)
+            inner = TreeReader(core).read(tree, kind, 0)  # it watches its own depth
         except RecursionError:
             inner = with_room(TreeReader(core).read, tree, kind, 0)
         term = wrap(core, inner)
@@ -110,13 +114,19 @@ class TheoryBase:
 
     def normalize(self, term: TermLike, *, limits: Limits | None = None) -> AnyTerm:
         core = self._core
-        return wrap(core, solving.normalize(core, read(core, term), limits))
+        if isinstance(term, Term):
+            return wrap(core, solving.normalize(core, adopt(core, term), limits))
+        started = perf_counter()
+        inner = read_within(core, singles(core, [term]), limits)[0][0]
+        return wrap(core, solving.normalize(core, inner, limits, started))
 
     def equal(self, a: TermLike, b: TermLike, *, limits: Limits | None = None) -> bool:
         """Equality modulo the equations and the axioms."""
         core = self._core
-        left, right = prepare(core, [(a, b)], (), (), ()).pairs[0]
-        return equal(solving.normalize(core, left, limits), solving.normalize(core, right, limits))
+        started = perf_counter()
+        left, right = prepare(core, [(a, b)], (), (), (), limits).pairs[0]
+        left = solving.normalize(core, left, limits, started)
+        return equal(left, solving.normalize(core, right, limits, started))
 
     def query(
         self,
@@ -139,7 +149,7 @@ class TheoryBase:
         only that set is complete modulo the axioms alone.
         """
         check_call("query", _sides, _unknown)
-        prepared = prepare(self._core, problem, irreducible, distinct, avoid)
+        prepared = prepare(self._core, problem, irreducible, distinct, avoid, limits)
         return Query(self._core, prepared, strategy, minimal, limits)
 
     def solve(self, query: Query | Unchecked) -> Result:
@@ -158,7 +168,8 @@ class TheoryBase:
         pairs = None if _sides or options else own_pairs(core, problem)
         if pairs is not None:
             return _solve_plain(core, pairs, False)
-        return solving.solve(_query(core, "unify", problem, _sides, options))
+        started = perf_counter()
+        return solving.solve(_query(core, "unify", problem, _sides, options), False, started)
 
     def unifiers(
         self, problem: str | TermPairs, *_sides: Never, **options: Unpack[Options]
@@ -203,8 +214,9 @@ class TheoryBase:
             own = own_pairs(core, pairs) if strategy == "auto" else None
             if own is not None:
                 return _solve_plain(core, own, True)
-        prepared = prepare(core, pairs, irreducible, distinct, avoid, ("<=?", "=?"))
-        return solving.solve(Query(core, prepared, strategy, minimal, limits), True)
+        started = perf_counter()
+        prepared = prepare(core, pairs, irreducible, distinct, avoid, limits, ("<=?", "=?"))
+        return solving.solve(Query(core, prepared, strategy, minimal, limits), True, started)
 
 
 def _solve_plain(core: TheoryCore, pairs: Pairs, matching: bool) -> Result:
@@ -220,7 +232,9 @@ def _query(
     check_call(call, sides, options)
     given: dict[str, Any] = options
     conditions = given.get("irreducible", ()), given.get("distinct", ()), given.get("avoid", ())
-    prepared = prepare(core, problem, conditions[0], conditions[1], conditions[2])
+    prepared = prepare(
+        core, problem, conditions[0], conditions[1], conditions[2], given.get("limits")
+    )
     strategy = given.get("strategy", "auto")
     return Query(core, prepared, strategy, given.get("minimal"), given.get("limits"))
 

@@ -63,9 +63,12 @@ class SubstitutionBase:
         if core is None or not isinstance(term, Term) or not belongs(term, core):
             return self._apply_to_stranger(term)
         inner = term._inner
-        if inner.depth > SHALLOW:
-            return wrap(term._core, apply([inner], bindings_of(self))[0])
-        return wrap(term._core, substitute(inner, bindings_of(self)))
+        if inner.depth <= SHALLOW:
+            try:
+                return wrap(term._core, substitute(inner, bindings_of(self)))
+            except RecursionError:
+                pass  # the values are deep
+        return wrap(term._core, apply([inner], bindings_of(self))[0])
 
     def _apply_to_stranger(self, term: Any) -> AnyTerm:
         raise NotImplementedError

@@ -8,7 +8,7 @@ from typing import Any, final
 
 from cru_plugin.errors import SortError
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.depth import deep
+from cru_plugin.runtime.depth import attempt
 from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.spec import ModuleSpec, Portable, decode_all, encode_all
 from cru_plugin.terms.sorts import Sort
@@ -27,7 +27,7 @@ BUILTIN_UNIFY = "builtin-unify"
 class TheoryCore:
     def __init__(self, spec: ModuleSpec) -> None:
         self.spec = spec
-        self.module = deep(build)(spec)
+        self.module = attempt(build, spec)
         self.signature = self.module.signature
         self.notation = self.module.notation
         self.prepared: Engine | None = None
@@ -64,7 +64,7 @@ class TheoryCore:
 
     def unpack(self, packed: Packed) -> list[Inner]:
         graph, roots = packed
-        nodes = deep(decode_all)(self.signature, graph)
+        nodes = attempt(decode_all, self.signature, graph)
         return [nodes[root] for root in roots]
 
     def translate(self, terms: Sequence[Inner]) -> list[Inner]:

@@ -9,13 +9,14 @@ from typing import Any, Final, Literal, NamedTuple, Protocol, TypedDict, cast, f
 from cru_plugin.api import slips
 from cru_plugin.api.core import Packed, TheoryCore, hint
 from cru_plugin.api.limits import DEFAULT_LIMITS, Limits, checked_limits
+from cru_plugin.api.run import reading
 from cru_plugin.api.substitution import Pairs, Substitution, flatten, paired
 from cru_plugin.api.term import AnyTerm, Term, adopt, belongs, read, variables_of, wrap
 from cru_plugin.api.term import TermLike as TermLike
 from cru_plugin.errors import OptionError
-from cru_plugin.runtime.depth import deep
+from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.depth import attempt, deep
 from cru_plugin.syntax.spec import encode_all
-from cru_plugin.terms.term import SHALLOW
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 from cru_plugin.unification.strategy import STRATEGIES
@@ -99,7 +100,7 @@ class Query:
     @property
     def avoid(self) -> frozenset[str]:
         """The names that an answer's new variables do not take: the query's own among them."""
-        return frozenset(self._problem.avoid)
+        return frozenset(attempt(getattr, self._problem, "avoid"))
 
     @property
     def strategy(self) -> Strategy:
@@ -139,7 +140,7 @@ class Query:
 def pack_query(query: Query) -> PackedQuery:
     problem = query._problem
     terms = encode_all(flatten(problem.pairs + problem.distinct) + problem.irreducible)
-    pairs, distinct, avoid = len(problem.pairs), len(problem.distinct), sorted(problem.avoid)
+    pairs, distinct, avoid = len(problem.pairs), len(problem.distinct), sorted(query.avoid)
     return PackedQuery(terms, pairs, distinct, avoid, query.strategy, query.minimal, query.limits)
 
 
@@ -153,7 +154,7 @@ def unpack_query(core: TheoryCore, packed: PackedQuery) -> Query:
 
 
 def own_pairs(core: TheoryCore, problem: object) -> Pairs | None:
-    """The pairs, if they are as most callers give them: a list of tuples of shallow terms."""
+    """The pairs, if they are as most callers give them: a list of tuples of the core's terms."""
     if not isinstance(problem, list):
         return None
     pairs: Pairs = []
@@ -166,8 +167,6 @@ def own_pairs(core: TheoryCore, problem: object) -> Pairs | None:
         first, second = left._inner, right._inner
         if not belongs(left, core) or first.sort.members is not second.sort.members:
             return None
-        if first.depth > SHALLOW or second.depth > SHALLOW:
-            return None
         pairs.append((first, second))
     return pairs
 
@@ -178,6 +177,7 @@ def prepare(
     irreducible: Terms,
     distinct: TermPairs,
     avoid: Terms,
+    limits: Limits | None,
     arrows: tuple[str, ...] = ("=?",),
 ) -> Problem:
     """Read a query's parts together, so that one name is one variable in all of them."""
@@ -188,13 +188,25 @@ def prepare(
     stated = problem if isinstance(problem, str) else _pairs(core, problem, "the problem")
     apart = _pairs(core, distinct, "distinct=") if distinct else []
     normal = singles(core, irreducible) if irreducible else []
-    return _read(core, stated, apart, normal, names(core, avoid) if avoid else None, arrows)
+    taken = names(core, avoid) if avoid else None
+    length = (len(stated) if isinstance(stated, str) else _length(stated)) + _length(apart + normal)
+    return reading(
+        lambda context: _read(core, stated, apart, normal, taken, arrows, context), length, limits
+    )
 
 
 Group = list[Inner | str]  # terms of one kind, some perhaps still text
 
 
-@deep
+def read_within(core: TheoryCore, groups: list[Group], limits: Limits | None) -> list[list[Inner]]:
+    """`read_groups`, behind the guard."""
+    return reading(lambda context: read_groups(core, groups, context), _length(groups), limits)
+
+
+def _length(groups: list[Group]) -> int:
+    return sum([len(item) for group in groups for item in group if isinstance(item, str)])
+
+
 def _read(
     core: TheoryCore,
     stated: str | list[Group],
@@ -202,14 +214,15 @@ def _read(
     normal: list[Group],
     avoid: set[str] | None,
     arrows: tuple[str, ...],
+    context: Context | None,
 ) -> Problem:
     irreducible: list[Inner] = []
     if isinstance(stated, str):
-        parsed = core.notation.problem(stated, arrows, extra=apart + normal)
+        parsed = core.notation.problem(stated, arrows, extra=apart + normal, context=context)
         pairs, rest = list(parsed.pairs), parsed.extra
         irreducible += parsed.irreducible
     else:
-        groups = read_groups(core, stated + apart + normal)
+        groups = read_groups(core, stated + apart + normal, context)
         pairs, rest = [(a, b) for a, b in groups[: len(stated)]], groups[len(stated) :]
     if not rest:
         return Problem(pairs, irreducible, None, avoid)
@@ -217,14 +230,16 @@ def _read(
     return Problem(pairs, irreducible, [(a, b) for a, b in rest[: len(apart)]], avoid)
 
 
-def read_groups(core: TheoryCore, groups: list[Any]) -> list[list[Inner]]:
+def read_groups(
+    core: TheoryCore, groups: list[Any], context: Context | None = None
+) -> list[list[Inner]]:
     """The parser is needed only for text, or to report sides of different kinds."""
     for group in groups:
         first, last = group[0], group[-1]
         if isinstance(first, str) or isinstance(last, str):
-            return core.notation.groups(groups)
+            return core.notation.groups(groups, context=context)
         if first.sort.members is not last.sort.members:
-            return core.notation.groups(groups)
+            return core.notation.groups(groups, context=context)
     return groups
 
 

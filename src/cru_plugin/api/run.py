@@ -17,17 +17,23 @@ from cru_plugin.api.result import Result
 from cru_plugin.errors import Incomplete, LimitExceeded, too_many_answers
 from cru_plugin.runtime.collector import deferring, resume
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.depth import with_room
+from cru_plugin.runtime.depth import attempt, lacks_room, with_room
+from cru_plugin.runtime.memory import out_of_memory
+from cru_plugin.terms import stack
 
 T = TypeVar("T")
 
+_SHORT: Final = 500
 _END: Final = object()
 _new: Final = Result.__new__
 
 
-def run(work: Callable[[Context], T], limits: Limits | None) -> T:
-    """The value of `work`, such as a normal form or a recipe."""
-    value: T = _Guard(limits, "answer").call(work)
+def run(work: Callable[[Context], T], limits: Limits | None, started: float = 0) -> T:
+    """The value of `work`, such as a normal form or a recipe.
+
+    `started` is the `perf_counter` of the query's start, if it began with reading its text.
+    """
+    value: T = _Guard(limits, "answer", started).call(work)
     return value
 
 
@@ -47,13 +53,16 @@ def collect(
 
 
 def gather(
-    search: Callable[[Context, list[T]], bool], limits: Limits | None, noun: str = "answer"
+    search: Callable[[Context, list[T]], bool],
+    limits: Limits | None,
+    noun: str = "answer",
+    started: float = 0,
 ) -> Result[T]:
     """As `collect`, for a search that may take answers back, and so keeps the list itself.
 
     It fills the list even if a limit stops it, and returns whether the answers are minimal.
     """
-    guard = _Guard(limits, noun)
+    guard = _Guard(limits, noun, started)
 
     def work(context: Context) -> bool:
         guard.found.clear()
@@ -61,6 +70,14 @@ def gather(
 
     minimal: bool = guard.call(work)
     return guard.result(guard.context.complete, minimal)
+
+
+def reading(work: Callable[[Context | None], T], length: int, limits: Limits | None) -> T:
+    """The value of `work`, which parses so many characters.
+
+    A short text is read whatever the limits, so that making a query does not raise their errors.
+    """
+    return attempt(work, None) if length <= _SHORT else run(work, limits)
 
 
 def stream(
@@ -81,12 +98,14 @@ def result_of(
 class _Guard:
     __slots__ = ("context", "found", "limits", "needs_room", "noun")
 
-    def __init__(self, limits: Limits | None, noun: str) -> None:
+    def __init__(self, limits: Limits | None, noun: str, started: float = 0) -> None:
         self.limits = DEFAULT_LIMITS if limits is None else checked_limits(limits)
         self.noun = noun
         self.found: list[Any] = []
         self.context = self._new_context()
         self.needs_room = False
+        if started:
+            self.context.started = started
 
     def _new_context(self) -> Context:
         context = Context() if self.limits is DEFAULT_LIMITS else self.limits._context()
@@ -95,7 +114,7 @@ class _Guard:
 
     def call(self, work: Callable[[Context], Any]) -> Any:
         try:
-            if not self.needs_room:
+            if not self.needs_room and not (stack.deepest and lacks_room()):
                 try:
                     return work(self.context)
                 except RecursionError:
@@ -107,9 +126,14 @@ class _Guard:
         except LimitExceeded as error:
             error.partial = self.result(False, False)
             raise
+        except MemoryError:
+            pass  # leaving the handler frees the search
         finally:
             if deferring:
                 resume()
+        shortage = out_of_memory()
+        shortage.partial = self.result(False, False)
+        raise shortage
 
     def keep(self, answer: object) -> None:
         most = self.limits._unifiers

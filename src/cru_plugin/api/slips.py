@@ -9,7 +9,7 @@ from cru_plugin.api.core import hint
 _LIMITS = {
     **dict.fromkeys(["timeout", "time", "seconds", "deadline"], "seconds"),
     **dict.fromkeys(["limit", "bound", "max", "unifiers"], "unifiers"),
-    **{name: name for name in ("variants", "cancel", "steps", "memory")},
+    **{name: name for name in ("variants", "cancel", "steps", "memory", "bindings")},
 }
 
 
@@ -34,6 +34,12 @@ def unknown_option(call: str, name: str, known: Iterable[str]) -> TypeError:
 
 def not_a_term(value: object) -> TypeError:
     return TypeError(f"expected a term or its text, not {type(value).__name__}")
+
+
+def made_directly(is_literal: bool) -> TypeError:
+    if is_literal:
+        return TypeError("make a literal with Theory.literal, which knows its sort")
+    return TypeError("make an application with Theory.app, which knows the operator's axioms")
 
 
 def several_terms(call: str) -> TypeError:

@@ -22,9 +22,9 @@ _NO_ANSWER: Final = result_of([], "answer", True, True, 0, 0.0)
 _new: Final = Substitution.__new__
 
 
-def solve(query: Query, matching: bool = False) -> Result:
+def solve(query: Query, matching: bool = False, started: float = 0) -> Result:
     result = settle_query(query, matching)
-    return search(query, matching) if result is None else result
+    return search(query, matching, started) if result is None else result
 
 
 def settle(core: TheoryCore, pairs: Pairs, matching: bool) -> Result | None:
@@ -33,8 +33,11 @@ def settle(core: TheoryCore, pairs: Pairs, matching: bool) -> Result | None:
     if engine is None or engine.refusal:
         return None
     decomposition = Decomposition(engine.rewriter)
-    if not decomposition.add(pairs, matching):
-        return _NO_ANSWER
+    try:
+        if not decomposition.add(pairs, matching):
+            return _NO_ANSWER
+    except RecursionError:
+        return None
     if not decomposition.is_whole:
         return None
     answer = decomposition.answer(pairs, matching)
@@ -52,8 +55,13 @@ def settle_query(query: Query, matching: bool) -> Result | None:
     return None if has_conditions and result is not _NO_ANSWER else result
 
 
-def search(query: Query, matching: bool) -> Result:
-    return gather(lambda context, found: fill(query, matching, context, found), query._limits)
+def search(query: Query, matching: bool, started: float = 0) -> Result:
+    return gather(
+        lambda context, found: fill(query, matching, context, found),
+        query._limits,
+        "answer",
+        started,
+    )
 
 
 def fill(query: Query, matching: bool, context: Context, found: list[Substitution]) -> bool:
@@ -87,19 +95,26 @@ def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     return stream(work, query._limits)
 
 
-def normalize(core: TheoryCore, term: Inner, limits: Limits | None) -> Inner:
+def normalize(core: TheoryCore, term: Inner, limits: Limits | None, started: float = 0) -> Inner:
     engine = core.prepared
     if limits is None and engine is not None and term.normal_in & engine.rewriter.bit:
         return term
-    return _normal_form(core, term, limits)
+    return _normal_form(core, term, limits, started)
 
 
-def _normal_form(core: TheoryCore, term: Inner, limits: Limits | None) -> Inner:
-    return run(lambda context: core.engine(context).rewriter.normalize(term, context), limits)
+def _normal_form(core: TheoryCore, term: Inner, limits: Limits | None, started: float) -> Inner:
+    return run(
+        lambda context: core.engine(context).rewriter.normalize(term, context), limits, started
+    )
 
 
 def variants(
-    core: TheoryCore, term: Inner, irreducible: list[Inner], avoid: set[str], limits: Limits | None
+    core: TheoryCore,
+    term: Inner,
+    irreducible: list[Inner],
+    avoid: set[str],
+    limits: Limits | None,
+    started: float = 0,
 ) -> Result[Variant]:
     def work(context: Context, found: list[Variant]) -> bool:
         answers: list[tuple[Inner, Pairs]] = []
@@ -109,7 +124,7 @@ def variants(
             found.extend([_variant(core, answer) for answer in answers])
         return True
 
-    return gather(work, limits, "variant")
+    return gather(work, limits, "variant", started)
 
 
 def each_variant(

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Final, Never, Protocol
+from typing import Any, Final, Never, Protocol, cast
 
 from mypy_extensions import mypyc_attr
 
 from cru_plugin.api import slips, trees
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.errors import SortError
-from cru_plugin.runtime.depth import deep, with_room
+from cru_plugin.runtime.depth import attempt, deep
 from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.sorts import Sort
@@ -64,7 +63,7 @@ class Term:
         inner = self._inner
         done: dict[Inner, trees.Tree] | None = {} if inner.size > SMALL else None
         if inner.depth > SHALLOW:
-            return deep(trees.to_tree)(self._core, inner, done)
+            return attempt(trees.to_tree, self._core, inner, done)
         return trees.to_tree(self._core, inner, done)
 
     def __hash__(self) -> int:
@@ -107,8 +106,13 @@ class Var(Term):
     __match_args__: Final = ("name", "sort")
 
     def __init__(self, name: Name, sort: Name) -> None:
-        self._inner = variable(checked_name(name), Sort(checked_name(sort)))
-        self._core = None
+        inner: object = name
+        if isinstance(inner, Inner):  # from `wrap`
+            self._inner = inner
+            self._core = cast(Any, sort)
+        else:
+            self._inner = variable(checked_name(name), Sort(checked_name(sort)))
+            self._core = None
 
     @property
     def name(self) -> str:
@@ -126,8 +130,13 @@ class App(Term):
     __match_args__: Final = ("op", "args")
     _args: tuple[AnyTerm, ...] | None
 
-    def __init__(self, op: Never, args: Iterable[Term] = ()) -> None:
-        raise TypeError("make an application with Theory.app, which knows the operator's axioms")
+    def __init__(self, op: Unchecked, args: Any = ()) -> None:
+        inner: object = op
+        if not isinstance(inner, Inner):  # only `wrap` has one
+            raise slips.made_directly(isinstance(self, Literal))
+        self._inner = inner
+        self._core = args
+        self._args = None
 
     @property
     def op(self) -> str:
@@ -149,9 +158,6 @@ class Literal(App):
 
     __slots__ = ()
 
-    def __init__(self, op: Never, args: Iterable[Term] = ()) -> None:
-        raise TypeError("make a literal with Theory.literal, which knows its sort")
-
     @property
     def name(self) -> str:
         return self._inner.name
@@ -166,26 +172,19 @@ AnyTerm = Var | App  # every `Term` is one, which lets a type checker see that a
 
 TermLike = Term | str | Unchecked
 
-_new_var: Final = Var.__new__
-_new_app: Final = App.__new__
-
 
 def wrap(core: TheoryCore | None, inner: Inner) -> AnyTerm:
+    """Compiled code can make an instance cheaply only by calling its class, hence the casts."""
     symbol = inner.symbol
     if symbol is VARIABLE_SYMBOL:
-        return wrap_variable(core, inner)
-    term = Literal.__new__(Literal) if symbol is LITERAL_SYMBOL else _new_app(App)
-    term._args = None
-    term._inner = inner
-    term._core = core
-    return term
+        return Var(cast(Any, inner), cast(Any, core))
+    if symbol is LITERAL_SYMBOL:
+        return Literal(cast(Any, inner), core)
+    return App(cast(Any, inner), core)
 
 
 def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
-    term = _new_var(Var)
-    term._inner = inner
-    term._core = core
-    return term
+    return Var(cast(Any, inner), cast(Any, core))
 
 
 def belongs(term: Term, core: TheoryCore) -> bool:
@@ -203,14 +202,13 @@ def adopt(core: TheoryCore, term: object) -> Inner:
 
 def read(core: TheoryCore, term: object, kind: Sort | None = None, implicit: bool = True) -> Inner:
     if isinstance(term, str):
-        return _parse(core, term, kind, implicit)
+        return attempt(_parse, core, term, kind, implicit)
     inner = adopt(core, term)
     if kind is not None and inner.sort.kind is not kind:
         raise SortError(f"{term!r} has the sort {inner.sort}, which is not in the kind {kind}")
     return inner
 
 
-@deep
 def _parse(core: TheoryCore, text: str, kind: Sort | None, implicit: bool) -> Inner:
     return core.notation.term(text, kind, implicit=implicit)
 
@@ -231,10 +229,7 @@ def application(core: TheoryCore, name: str, args: tuple[object, ...], sort: obj
         for at, arg in enumerate(args)
     ]
     symbol = core.operator(name, inner, None if sort is None else core.sort(sort).name)
-    try:
-        return make(symbol, inner)
-    except RecursionError:
-        return with_room(make, symbol, inner)
+    return attempt(make, symbol, inner)
 
 
 def checked_name(name: object) -> str:

@@ -46,12 +46,13 @@ class _Goal:
 class Match:
     """A match under way: forced work is done at once, and choices wait for `solutions`."""
 
-    __slots__ = ("bindings", "context", "goals")
+    __slots__ = ("added", "bindings", "context", "goals")
 
     def __init__(self, context: Context) -> None:
         self.context = context
         self.bindings: Bindings = {}
         self.goals: list[_Goal] = []
+        self.added: set[tuple[Term, Term]] | None = None  # large pairs, which may be shared
 
     def add(self, pattern: Term, subject: Term) -> bool:
         """Require the pattern to match the subject. False if it cannot."""
@@ -66,9 +67,9 @@ class Match:
             return equal(pattern, subject)
         if not symbol.collapses and symbol is not subject.symbol:
             return False
+        if pattern.size > SMALL and self._repeats(pattern, subject):
+            return True
         if symbol.form == FREE:
-            if pattern.size > SMALL:
-                self.context.tick()
             for i in range(len(pattern.args)):  # noqa: SIM110 - a generator would cost more
                 if not self.add(pattern.args[i], subject.args[i]):
                     return False
@@ -83,6 +84,14 @@ class Match:
         else:
             self.goals.append(_Goal(symbol, [pattern], [subject]))
         return True
+
+    def _repeats(self, pattern: Term, subject: Term) -> bool:
+        self.context.tick()
+        if self.added is None:
+            self.added = set()
+        known = len(self.added)
+        self.added.add((pattern, subject))
+        return len(self.added) == known
 
     def first(self) -> Bindings | None:
         if not self._simplify():
@@ -116,6 +125,8 @@ class Match:
         other = Match(self.context)
         other.bindings = self.bindings.copy()
         other.goals = self.goals.copy()
+        if self.added is not None:
+            other.added = self.added.copy()
         return other
 
     def _simplify(self) -> bool:

@@ -17,7 +17,16 @@ from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL, Symbol
-from cru_plugin.terms.term import MAX_DEPTH, SMALL, Term, equal, make, subterms
+from cru_plugin.terms.term import (
+    MAX_DEPTH,
+    SHALLOW,
+    SMALL,
+    Term,
+    check_depth,
+    equal,
+    make,
+    subterms,
+)
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
 _FEW: Final = 8  # the arguments of a longer sum are not compared in pairs
@@ -137,8 +146,10 @@ class Rewriter:
     def _normalize(
         self, term: Term, context: Context, depth: int, done: dict[Term, Term] | None
     ) -> Term:
-        if depth > MAX_DEPTH:
-            raise _endless(term, f"it went more than {MAX_DEPTH:,} deep")
+        if depth > SHALLOW:
+            if depth > MAX_DEPTH:
+                raise _endless(term, f"it went more than {MAX_DEPTH:,} deep")
+            check_depth(depth)
         start = term
         if done is not None and term.size > SMALL:
             term = done.get(term, term)

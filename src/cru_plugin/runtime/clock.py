@@ -6,12 +6,15 @@ another thread run, so compiled loops must come through here.
 
 from __future__ import annotations
 
+from _thread import get_ident
 from time import perf_counter
 from typing import Final, NoReturn, Protocol
 
 from cru_plugin.errors import LimitExceeded
 
 STOPS: Final = (LimitExceeded, KeyboardInterrupt)
+
+interrupted: Final[set[int]] = set()  # threads that work for one which has had a Ctrl-C
 
 
 class Flag(Protocol):
@@ -23,6 +26,8 @@ def poll(started: float, seconds: float | None, cancel: Flag | None) -> None:
         raise LimitExceeded(f"the time limit of {seconds:g} s was reached", cause="seconds")
     if cancel is not None and cancel.is_set():
         raise LimitExceeded("the query was cancelled", cause="cancel")
+    if interrupted and get_ident() in interrupted:
+        raise KeyboardInterrupt
 
 
 def stop(error: BaseException, search: object) -> NoReturn:

@@ -11,6 +11,8 @@ import os
 from _thread import allocate_lock, get_ident  # `threading` is slow to import
 from typing import Final
 
+from cru_plugin.runtime import host
+
 RARE: Final = 10_000  # younger collections for each full one, so that a host's cycles still go
 
 # The thresholds belong to the interpreter, so the last thread out restores them.
@@ -20,7 +22,7 @@ _lock: Final = allocate_lock()
 
 def defer() -> None:
     """The calling thread must call `resume` when its query ends."""
-    if get_ident() in deferring:
+    if get_ident() in deferring or not host.allowed["tune_collector"]:
         return
     with _lock:
         young, middle, old = gc.get_threshold()

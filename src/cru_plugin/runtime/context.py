@@ -8,6 +8,7 @@ from typing import Final, final
 
 from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.runtime import clock, collector
+from cru_plugin.runtime.memory import Meter
 from cru_plugin.runtime.trace import Trace
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import HASH_MASK, VARIABLE_SYMBOL
@@ -15,6 +16,8 @@ from cru_plugin.terms.term import FRESH_BITS, NAMED_BITS, Term
 
 NO_BOUND: Final = 1 << 60
 _POLL_EVERY: Final = 100
+MAX_BINDINGS: Final = 10_000_000
+_SAMPLE_EVERY: Final = 0.002  # seconds between two looks at the memory
 _LONG: Final = 0.02  # seconds
 _FRESH_KEYS: Final = [f"%{n}" for n in range(512)]  # no colon, so unlike any user's variable
 
@@ -24,8 +27,9 @@ class Context:
     """The budget, the supply of fresh variables and the record of one query."""
 
     __slots__ = (
-        "_fuel", "alarm", "alarm_at", "cancel", "complete", "defers", "fresh_count", "max_steps",
-        "max_variants", "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
+        "_fuel", "_meter", "_next_sample", "alarm", "alarm_at", "bindings", "cancel", "complete",
+        "defers", "fresh_count", "max_bindings", "max_memory", "max_steps", "max_variants",
+        "max_work", "rewrites", "seconds", "started", "trace", "variants", "work",
     )  # fmt: skip
 
     def __init__(
@@ -49,6 +53,11 @@ class Context:
         self.alarm_at = NO_BOUND  # once, when the work passes this
         self.trace: Trace | None = None  # set it to have the search recorded
         self.defers = False  # whoever sets it must call `collector.resume` at the end
+        self.bindings = 0  # in all the answers so far
+        self.max_bindings = MAX_BINDINGS
+        self.max_memory: int | None = None
+        self._meter: Meter | None = None
+        self._next_sample = _SAMPLE_EVERY
         self._fuel = _POLL_EVERY
 
     def tick(self, work: int = 1) -> None:
@@ -69,8 +78,22 @@ class Context:
 
     def poll(self) -> None:
         clock.poll(self.started, self.seconds, self.cancel)
-        if self.defers and perf_counter() - self.started > _LONG:
+        spent = perf_counter() - self.started
+        if spent > self._next_sample:
+            self._next_sample = spent + _SAMPLE_EVERY
+            if self._meter is None:
+                self._meter = Meter(self.max_memory)
+            else:
+                self._meter.check()
+        if self.defers and spent > _LONG:
             collector.defer()
+
+    def count_bindings(self, count: int) -> None:
+        """Whatever gives an answer calls this."""
+        self.bindings += count
+        if self.bindings > self.max_bindings:
+            message = f"the limit of {self.max_bindings:,} bindings in all the answers was reached"
+            raise LimitExceeded(message, cause="bindings")
 
     def count_variants(self, count: int) -> None:
         self.variants += count
@@ -92,6 +115,9 @@ class Context:
         other = Context(self.seconds, None, self.cancel)
         other.started = self.started
         other.defers = self.defers
+        other.max_memory = self.max_memory
+        other._meter = self._meter
+        other._next_sample = self._next_sample
         return other
 
     def trial(self, steps: int) -> Context:

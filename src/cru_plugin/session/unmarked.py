@@ -182,4 +182,4 @@ class _Tree:
         return next(matchers, None) is not None
 
     def substitution(self, images: list[Term]) -> Substitution:
-        return from_pairs(self.core, bindings_of(self.unknowns, images))
+        return from_pairs(self.core, bindings_of(self.unknowns, images, self.context))

@@ -99,7 +99,7 @@ def _query_document(query: Query) -> schema.QueryDocument:
         table.pairs(problem.pairs),
         [table.number(term) for term in problem.irreducible],
         table.pairs(problem.distinct),
-        sorted(problem.avoid),
+        sorted(query.avoid),
         query.strategy,
         query.minimal,
         schema.Limits(**query.limits._bounds()),

@@ -10,6 +10,7 @@ from cattrs.cols import list_structure_factory
 from cattrs.v import format_exception
 
 from cru_plugin.errors import ParseError
+from cru_plugin.runtime.context import MAX_BINDINGS
 
 T = TypeVar("T")
 
@@ -51,6 +52,8 @@ class Limits:
     variants: int | None
     unifiers: int | None
     steps: int | None = None
+    memory: int | None = None
+    bindings: int | None = MAX_BINDINGS
 
 
 @define

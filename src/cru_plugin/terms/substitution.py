@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL
-from cru_plugin.terms.term import ALL, MAX_DEPTH, SMALL, Pair, Term, build, make, too_deep
+from cru_plugin.terms.term import ALL, SHALLOW, SMALL, Pair, Term, build, check_depth, make
 
 Bindings = dict[str, Term]
 
@@ -88,8 +88,8 @@ class Resolver:
     def _resolve(self, term: Term, depth: int) -> Term:
         if term.symbol is VARIABLE_SYMBOL:
             return self._value(term, depth)
-        if depth > MAX_DEPTH:
-            raise too_deep()
+        if depth > SHALLOW:
+            check_depth(depth)
         large = term.size > SMALL
         if large:
             known = self._graphs.get(term)

@@ -87,6 +87,10 @@ class Symbol:
             self.results |= rank.result.bit
         # accepts[i][s]: the ranks, as a bit set, that take sort number s as argument i.
         self.accepts = [self._accepting(i) for i in range(self.arity)]
+        # The sort of every application to arguments that have sorts, if that is always the same.
+        self.total: Sort | None = None
+        if len(self.ranks) == 1 and all([all(each[1:]) for each in self.accepts]):
+            self.total = None if assoc and ranks[0].result.is_kind else ranks[0].result
         self._least: dict[int, Sort] = {}
         self._domains: dict[int, list[tuple[Sort, ...]]] = {}
         self._closed: dict[int, bool] = {}

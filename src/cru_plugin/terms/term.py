@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Final
 
 from cru_plugin.errors import LimitExceeded
+from cru_plugin.terms import stack
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import (
     BINARY,
@@ -56,9 +57,10 @@ def too_deep() -> LimitExceeded:
 
 
 def check_depth(depth: int) -> None:
-    """A recursion that no term bounds calls this once it is past `SHALLOW`."""
+    """Call it past `SHALLOW`: for a new term, or in a recursion that no term bounds."""
     if depth > MAX_DEPTH:
         raise too_deep()
+    stack.reach(depth)
 
 
 def too_wide() -> LimitExceeded:
@@ -72,6 +74,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
     size = 1
     depth = 0
     irreducible_in = ~symbol.defined_in
+    is_sorted = True
     for arg in args:
         code = (code ^ arg.hash) * 741103597 & HASH_MASK
         code ^= code >> 15
@@ -80,14 +83,18 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         if arg.depth > depth:
             depth = arg.depth
         irreducible_in &= arg.strongly_irreducible_in
-    if depth >= MAX_DEPTH:
-        raise too_deep()
+        if arg.sort.index == 0:
+            is_sorted = False
+    if depth >= SHALLOW:
+        check_depth(depth + 1)
     if size > _MAX_SIZE:
         size = _MAX_SIZE
 
     accepts = symbol.accepts
     count = len(args)
-    if count == symbol.arity:
+    if symbol.total is not None and is_sorted:
+        sort = symbol.total
+    elif count == symbol.arity:
         fitting = symbol.all_ranks
         for i in range(count):
             fitting &= accepts[i][args[i].sort.index]
@@ -205,8 +212,8 @@ def unfolded_args(term: Term) -> tuple[Term, ...]:
 
 
 def _folded(symbol: Symbol, base: Term, count: int) -> Term:
-    if base.depth + 1 >= MAX_DEPTH:
-        raise too_deep()
+    if base.depth >= SHALLOW:
+        check_depth(base.depth + 2)
     number = literal(str(count), symbol.kind)
     code = ((symbol.hash ^ base.hash) * 741103597 ^ number.hash) & HASH_MASK
     size = min(base.size + MAX_UNFOLDED + 1, _MAX_SIZE)  # above that of each power it matches

@@ -43,10 +43,12 @@ def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term
     return substitute_all(terms, renaming, FRESH_MASK)
 
 
-def bindings_of(unknowns: list[Term], images: list[Term]) -> Answer:
-    return [
+def bindings_of(unknowns: list[Term], images: list[Term], context: Context) -> Answer:
+    answer = [
         (unknowns[i], images[i]) for i in range(len(unknowns)) if not equal(unknowns[i], images[i])
     ]
+    context.count_bindings(len(answer))
+    return answer
 
 
 def equates(pairs: list[Pair], bindings: Bindings, rewriter: Rewriter, context: Context) -> bool:

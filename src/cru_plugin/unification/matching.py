@@ -34,7 +34,7 @@ class RigidMatchers:
             known = len(self.seen)
             self.seen.add(tuple(images))
             if len(self.seen) > known and self._is_allowed(bindings):
-                return bindings_of(self.unknowns, images)
+                return bindings_of(self.unknowns, images, self.context)
         return None
 
     def _is_allowed(self, bindings: Bindings) -> bool:

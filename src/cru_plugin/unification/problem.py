@@ -11,7 +11,7 @@ from cru_plugin.terms.term import Pair, Term, sides_of, variables
 class Problem:
     """Equations to solve, or (pattern, subject) pairs to match, with their side conditions."""
 
-    __slots__ = ("_avoid", "_given", "distinct", "irreducible", "pairs", "sides", "variables")
+    __slots__ = ("_avoid", "_given", "_variables", "distinct", "irreducible", "pairs")
 
     def __init__(
         self,
@@ -23,10 +23,16 @@ class Problem:
         self.pairs = pairs
         self.irreducible = irreducible or []
         self.distinct = distinct or []
-        self.sides = sides_of(pairs)
-        self.variables = list(variables(self.sides).values())
+        self._variables: list[Term] | None = None
         self._given = avoid
         self._avoid: set[str] | None = None
+
+    @property
+    def variables(self) -> list[Term]:
+        found = self._variables
+        if found is None:
+            found = self._variables = list(variables(sides_of(self.pairs)).values())
+        return found
 
     @property
     def avoid(self) -> set[str]:

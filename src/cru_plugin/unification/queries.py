@@ -80,7 +80,7 @@ def variants(
     try:
         for variant in search:
             nodes.append(variant)
-            found.append(_present(variant, unknowns, avoid))
+            found.append(_present(variant, unknowns, avoid, context))
     except clock.STOPS as error:
         clock.stop(error, (search, nodes))
     found[:] = [found[i] for i in range(len(found)) if not nodes[i].folded]
@@ -94,7 +94,7 @@ def iter_variants(
     unknowns, avoid = _unknowns(term, irreducible, avoid)
     table = engine.operator_variants
     for variant in narrow(table, [term], unknowns, irreducible, context):
-        yield _present(variant, unknowns, avoid)
+        yield _present(variant, unknowns, avoid, context)
 
 
 def decomposition(engine: Engine, context: Context) -> tuple[set[Declaration], list[Equation]]:
@@ -138,6 +138,8 @@ def _unknowns(term: Term, irreducible: list[Term], avoid: set[str]) -> tuple[lis
     return list(variables([term]).values()), avoid | names
 
 
-def _present(variant: Variant, unknowns: list[Term], avoid: set[str]) -> tuple[Term, Answer]:
+def _present(
+    variant: Variant, unknowns: list[Term], avoid: set[str], context: Context
+) -> tuple[Term, Answer]:
     terms = named(variant.images + variant.terms, unknowns, avoid)
-    return terms[-1], bindings_of(unknowns, terms)
+    return terms[-1], bindings_of(unknowns, terms, context)

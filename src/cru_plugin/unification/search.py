@@ -124,7 +124,7 @@ class UnifierSearch:
                 thawing = self.thawing
                 if thawing is not None:
                     images = [thaw(image, thawing) for image in images]
-                candidate.answer = bindings_of(self.shown, images)
+                candidate.answer = bindings_of(self.shown, images, self.context)
                 return candidate.answer
             if self.context.trace is not None:
                 self.context.trace.add(Redundant())

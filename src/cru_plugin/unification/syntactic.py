@@ -18,7 +18,7 @@ from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL
 from cru_plugin.terms.term import SHALLOW, SMALL, Pair, Term, equal
 from cru_plugin.unification.failure_pairs import is_failure_pair
 
-_LARGEST: Final = 4 * SMALL  # symbols in a problem, or in a value
+LARGEST: Final = 4 * SMALL  # symbols in a problem, or in a value
 
 
 @final
@@ -40,7 +40,7 @@ class Decomposition:
         size = 0
         for left, right in pairs:
             size += left.size + right.size
-            if size > _LARGEST or left.depth > SHALLOW or right.depth > SHALLOW:
+            if size > LARGEST or left.depth > SHALLOW or right.depth > SHALLOW:
                 if not self._leave(left, right):
                     return False
             elif not (self._match(left, right) if matching else self._unify(left, right)):
@@ -50,24 +50,28 @@ class Decomposition:
     def answer(self, pairs: list[Pair], matching: bool) -> list[Pair]:
         """The bindings, in the order of the variables' first places."""
         found: list[Pair] = []
-        rest = self.bindings.copy()
+        met = 0
         for left, right in pairs:
-            self._collect(left, rest, found)
+            met = self._collect(left, found, met)
             if not matching:
-                self._collect(right, rest, found)
+                met = self._collect(right, found, met)
         return found
 
-    def _collect(self, term: Term, rest: Bindings, found: list[Pair]) -> None:
-        if term.symbol is VARIABLE_SYMBOL:
-            value = rest.get(term.key)
-            if value is not None:
-                del rest[term.key]
-                if value.hash != term.hash or not equal(value, term):
-                    found.append((term, value))
-        else:
+    def _collect(self, term: Term, found: list[Pair], met: int) -> int:
+        """`met` is the mask of the variables in `found`. Returns it as it then is."""
+        if term.symbol is not VARIABLE_SYMBOL:
             for arg in term.args:
                 if arg.mask & self.mask:
-                    self._collect(arg, rest, found)
+                    met = self._collect(arg, found, met)
+            return met
+        if term.mask & met:
+            for variable, _ in found:
+                if variable.key == term.key:
+                    return met
+        value = self.bindings.get(term.key, term)
+        if value.hash != term.hash or not equal(value, term):
+            found.append((term, value))
+        return met | term.mask
 
     def _leave(self, left: Term, right: Term) -> bool:
         """Leave the pair to the search, unless it fails at a glance."""
@@ -165,7 +169,7 @@ class Decomposition:
 
 
 def _is_small(term: Term) -> bool:
-    return term.size <= _LARGEST and term.depth <= SHALLOW
+    return term.size <= LARGEST and term.depth <= SHALLOW
 
 
 def _occurs(variable: Term, term: Term) -> bool:
