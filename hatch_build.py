@@ -27,7 +27,7 @@ COMPILED = [
     "unification",
     *[f"syntax/{name}.py" for name in ("automaton", "fixity", "grammar", "lexer", "lexicon")],
     *[f"syntax/{name}.py" for name in ("lr", "names", "notation", "order", "oversize", "phrase")],
-    *[f"syntax/{name}.py" for name in ("printer", "statements", "vocabulary")],
+    *[f"syntax/{name}.py" for name in ("lookahead", "printer", "statements", "vocabulary")],
     *[f"api/{name}.py" for name in ("answers", "base", "bindings", "core", "query")],
     *[f"api/{name}.py" for name in ("run", "solving", "term", "trees")],
 ]

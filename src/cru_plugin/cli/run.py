@@ -53,15 +53,15 @@ def _show(reply: Reply, as_json: bool, warned: set[str]) -> int:
     """Print the reply, and each warning once. Returns an exit status."""
     try:
         if reply.heading and not as_json:
-            print(reply.heading, end="", flush=True)
+            sys.stdout.write(reply.heading)
+            sys.stdout.flush()
         with console.progress(f"{reply.place}: {reply.verb}"):
             answer = reply.answer()
         for warning in reply.warnings:
             if warning not in warned:
                 warned.add(warning)
                 console.say(f"warning: {warning}")
-        for line in [to_json(answer)] if as_json else reply.lines():
-            print(line)
+        _print([to_json(answer)] if as_json else reply.lines())
     except CruError as error:
         if as_json and reply.heading:
             import json
@@ -70,6 +70,19 @@ def _show(reply: Reply, as_json: bool, warned: set[str]) -> int:
         return console.report(error, reply.place)
     sys.stdout.flush()
     return console.DONE
+
+
+def _print(lines: Iterable[str]) -> None:
+    """Many at a time, since standard output may be unbuffered."""
+    batch: list[str] = []
+    try:
+        for line in lines:
+            batch.append(f"{line}\n")
+            if len(batch) == 256:
+                text, batch = "".join(batch), []
+                sys.stdout.write(text)
+    finally:
+        sys.stdout.write("".join(batch))
 
 
 def _standard_input() -> Iterator[str]:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, Final
 
 from cru_plugin.api.result import Result
 from cru_plugin.errors import CruError
-from cru_plugin.runtime.depth import deep, with_room
+from cru_plugin.runtime.depth import attempt, with_room
 from cru_plugin.session.printing import INCOMPLETE, RULE
 from cru_plugin.session.task import Task
+
+_BATCH: Final = 64  # lines that are written under one raising of the recursion limit
 
 
 class Reply:
@@ -64,8 +67,17 @@ class Reply:
         answer = self.answer()
         assert self._task is not None
         lines = self._task.verb.lines(self._task, answer)
-        while (line := with_room(next, lines, None)) is not None:
-            yield line
+        batch: list[str] = []
+        while True:
+            try:
+                with_room(batch.extend, islice(lines, _BATCH))
+            except CruError:
+                yield from batch
+                raise
+            yield from batch
+            if len(batch) < _BATCH:
+                return
+            batch.clear()
 
     def __str__(self) -> str:
         """The heading, then the answer or else `Error: …`."""
@@ -77,7 +89,7 @@ class Reply:
     @cached_property
     def _outcome(self) -> Any:
         try:
-            return deep(self._solve)()
+            return attempt(self._solve)
         except CruError as error:
             return error
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -11,7 +12,9 @@ from cru_plugin.api.limits import Limits
 from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
 from cru_plugin.errors import Incomplete, TheoryError
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.commands import Command, Form
+from cru_plugin.syntax.lexer import containing
 from cru_plugin.syntax.module import Module
 from cru_plugin.syntax.notation import ParsedProblem
 from cru_plugin.syntax.prelude import ARITHMETIC_SOURCE
@@ -38,7 +41,7 @@ class Theories:
     def axioms(self) -> Theory:
         return self._with(())
 
-    @property
+    @cached_property
     def marked(self) -> Theory:
         """With the equations that are marked `variant`."""
         return self._with(tuple(each for each in self.module.spec.equations if each.variant))
@@ -46,6 +49,15 @@ class Theories:
     @property
     def whole(self) -> Theory:
         return self._with(self.module.spec.equations)
+
+    @cached_property
+    def built_in(self) -> set[tuple[str, str]]:
+        """The name and the kind of each operator that Maude computes and we do not."""
+        return {
+            (symbol.name, symbol.kind.name)
+            for symbol, family in self.module.signature.declarations.items()
+            if any(each.place.startswith(ARITHMETIC_SOURCE) for each in family)
+        }
 
     def _with(self, equations: tuple[EquationSpec, ...]) -> Theory:
         key = len(equations)  # each of the three sets holds the one before
@@ -64,10 +76,12 @@ class Task:
         self.verb = verb
         self.theories = theories
         self.theory = verb.theory(theories)
-        self.body = verb.parse(command, self.theory)
+        limits = settings.limits
+        context = None if limits is None else limits._context()
+        self.body = verb.parse(command, self.theory, context)
         self.strategy = settings.strategy
         self.minimal = settings.minimal or not {"filtered", "irredundant"}.isdisjoint(command.words)
-        self.limits = settings.limits
+        self.limits = limits
         self.echo = verb.echo(self)
         self.warnings = _literals(self)
 
@@ -78,12 +92,7 @@ class Task:
 
     def arithmetic(self) -> list[str]:
         """The operators of the command and the equations that Maude computes and we do not."""
-        module = self.theories.module
-        built_in = {
-            (symbol.name, symbol.kind.name)
-            for symbol, family in module.signature.declarations.items()
-            if any(each.place.startswith(ARITHMETIC_SOURCE) for each in family)
-        }
+        module, built_in = self.theories.module, self.theories.built_in
         if not built_in:
             return []
         sides = [side for each in module.equations for side in (each.left, each.right)]
@@ -118,8 +127,8 @@ class Verb:
     def theory(self, theories: Theories) -> Theory:
         raise NotImplementedError
 
-    def parse(self, command: Command, theory: Theory) -> ParsedProblem:
-        return command.parse(theory._core.notation)
+    def parse(self, command: Command, theory: Theory, context: Context | None) -> ParsedProblem:
+        return command.parse(theory._core.notation, context)
 
     def echo(self, task: Task) -> str:
         return format_command(task.command, task.body, task.theory._core.module)
@@ -139,8 +148,8 @@ class Verb:
 def _literals(task: Task) -> list[str]:
     """A warning if the command has a literal, which is an addition of ours."""
     vocabulary = task.theory._core.notation.vocabulary
-    for token in task.command.body:
-        if token.text[0] == "'" and "':" in token.text and token.text not in vocabulary.tokens:
+    for token in containing(task.command.body, "':"):
+        if token.text[0] == "'" and token.text not in vocabulary.tokens:
             return [
                 f"{token.place}: Maude has no literals such as {token.text}; declare a constant"
             ]

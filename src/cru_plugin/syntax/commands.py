@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
+from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.declarations import unsupported
 from cru_plugin.syntax.lexer import Token
 from cru_plugin.syntax.module import Module
@@ -43,9 +44,9 @@ class Command(NamedTuple):
         """How many answers are wanted."""
         return self.bounds[0] if self.bounds else None
 
-    def parse(self, notation: Notation) -> ParsedProblem:
+    def parse(self, notation: Notation, context: Context | None = None) -> ParsedProblem:
         """The body over `notation`. Where it is one term, that is `extra[0][0]`."""
-        problem = notation.problem(self.body, self.form.arrows, implicit=False)
+        problem = notation.problem(self.body, self.form.arrows, implicit=False, context=context)
         if problem.irreducible and not self.form.constrained:
             raise self.body[-1].error(f"`{self.verb}` takes no `such that … irreducible`")
         return problem
@@ -95,11 +96,13 @@ def _read_options(cursor: Cursor) -> list[Token]:
 
 def _read_bounds(cursor: Cursor, form: Form) -> tuple[int | None, ...]:
     """None are read where the brackets can only be a term's."""
+    if cursor.peek().text != "[":
+        return ()
     end = 1
     while cursor.peek(end).text.isdigit() or cursor.peek(end).text == ",":
         end += 1
     inside = "".join(cursor.peek(i).text for i in range(1, end)).split(",")
-    bracketed = cursor.peek().text == "[" and cursor.peek(end).text == "]" and inside[-1]
+    bracketed = cursor.peek(end).text == "]" and inside[-1]
     if (
         not bracketed
         or len(inside) > form.bounds
@@ -116,14 +119,18 @@ def _read_bounds(cursor: Cursor, form: Form) -> tuple[int | None, ...]:
 
 def _read_verb(cursor: Cursor, forms: Mapping[tuple[str, ...], Form]) -> tuple[str, ...]:
     words: tuple[str, ...] = ()
+    candidates = list(forms)
     while words not in forms:
-        options = {form[len(words)] for form in forms if form[: len(words)] == words}
         token = cursor.peek()
         word = _ABBREVIATIONS.get(token.text, token.text)
-        if word in options:
+        place = len(words)
+        if fitting := [form for form in candidates if form[place] == word]:
+            candidates = fitting
             words += (word,)
             cursor.take("")
-        elif words:
+            continue
+        options = {form[place] for form in candidates}
+        if words:
             raise token.error("expected " + " or ".join(f"`{each}`" for each in sorted(options)))
         elif word in COMMANDS or word in LINE_COMMANDS:
             raise unsupported(token, "this command")

@@ -123,6 +123,10 @@ def token_at(text: str, position: int, context: Context | None) -> Token:
     return Token(word, line, offset - start + 1)
 
 
+def containing(tokens: list[Token], part: str) -> list[Token]:
+    return [token for token in tokens if len(token.text) >= len(part) and part in token.text]
+
+
 def nesting(word: str) -> int:
     """1 for a bracket that opens, -1 for one that closes, and otherwise 0."""
     return NESTING.get(word, 0) if len(word) == 1 else 0

@@ -16,7 +16,7 @@ from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import Term
 
 # Where a module's operators use these, a side of an equation could be read past its end.
-_SEPARATORS: Final = frozenset(["=", "=?", "<=?", "/\\", ".", ":", "[", "such"])
+_SEPARATORS: Final = ("=", "=?", "<=?", "/\\", ".", ":", "[", "such")
 _MARKERS: Final = {"NAT": NUMERALS, "QID": QIDS}
 
 
@@ -76,9 +76,11 @@ def _without(spec: ModuleSpec, given: ModuleSpec) -> ModuleSpec:
 
 def _side(notation: Notation, term: Term, *separators: str) -> str:
     text = notation.format(term)
-    risky = notation.vocabulary.tokens & _SEPARATORS.union(separators)
-    is_mixfix = not term.key and notation.vocabulary.fixities[term.symbol].pattern
-    return f"({text})" if is_mixfix and any(token in text for token in risky) else text
+    if term.key or not notation.vocabulary.fixities[term.symbol].pattern:
+        return text
+    tokens = notation.vocabulary.tokens
+    is_risky = any(each in tokens and each in text for each in (*_SEPARATORS, *separators))
+    return f"({text})" if is_risky else text
 
 
 def _operator(notation: Notation, op: OperatorSpec) -> str:
