@@ -79,11 +79,34 @@ def sources() -> list[str]:
     return sorted(file.as_posix() for file in files if file.name not in INTERPRETED)
 
 
+def generated(source: str) -> Path:
+    return Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
+
+
+def drop_unsafe_trashcans(source: str) -> None:
+    """mypyc puts CPython's trashcan around the freeing of `acyclic` objects too.
+
+    The trashcan links objects through the collector's header, which these lack, so it would
+    overwrite their neighbours. The tuples between them still keep the recursion shallow.
+    """
+
+    def mended(function: re.Match[str]) -> str:
+        if "PyObject_GC_UnTrack" in function[0]:
+            return function[0]
+        return re.sub(r".*CPy_TRASHCAN_(?:BEGIN|END).*\n", "", function[0])
+
+    path = generated(source)
+    code = path.read_text(encoding="utf-8")
+    path.write_text(
+        re.sub(r"(?ms)^\w+_dealloc\(\w+ \*self\)$.*?^}", mended, code), encoding="utf-8"
+    )
+
+
 def restore_docstrings(source: str) -> None:
     """mypyc keeps signatures but drops docstrings, which `help` needs for the public classes."""
     if not source.startswith("cru_plugin/api/"):
         return
-    path = Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
+    path = generated(source)
     code = path.read_text(encoding="utf-8")
     for cls in ast.parse(Path(source).read_text(encoding="utf-8")).body:
         if not isinstance(cls, ast.ClassDef):
@@ -134,6 +157,7 @@ def compile_in_place(level: str) -> None:
         debug_level="0",
     )
     for source in sources():
+        drop_unsafe_trashcans(source)
         restore_docstrings(source)
     setup(
         script_args=["--quiet", "build_ext", "--inplace"],

@@ -82,3 +82,18 @@ def test_a_sum_past_the_width_limit_is_refused():
     with pytest.raises(LimitExceeded, match="more than 1,000,000 arguments"):
         for _ in range(40):
             total = THEORY.app("_xor_", total, total)
+
+
+@pytest.mark.parametrize("boxes", [0, 1])  # CPython puts off freeing at every 50th level
+def test_freeing_a_deep_term_harms_no_other(boxes):
+    others = []
+    for _ in range(5):
+        term = THEORY.var("X")
+        for n in range(500):
+            others.append(THEORY.literal(f"n{n}"))
+            term = THEORY.app("h", term)
+        held = [[term]] if boxes else [term]
+        while term.args:
+            [term] = term.args
+        del held
+    assert [other.name for other in others] == [f"n{n}" for n in range(500)] * 5
