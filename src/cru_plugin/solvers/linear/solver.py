@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from typing import cast, final
 
-from cru_plugin.axioms.shapes import collapses
+from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
+from cru_plugin.solvers.linear.aliens import Aliens
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.solvers.linear.rings import INTEGERS
 from cru_plugin.solvers.linear.shifting import shift_inverses_out
@@ -79,16 +80,23 @@ class LinearSolver(Solver):
         return list(self._module[hole.term.symbol].vector(form.term(hole)))
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
-        assumed = cast("list[Atomic] | None", form.state(self)) or []
-        atomic = [(form.resolver.resolve(term), module) for term, module in assumed]
-        system = LinearSystem(form.definitions, atomic, form.context)
+        sums: list[tuple[FreeModule, Vector]] = []
         for hole in holes:
             module = self._module[hole.term.symbol]
             vector = module.vector(form.term(hole))
             module.subtract(vector, form.value(hole))
             if vector:
-                system.add(module, vector)
+                sums.append((module, vector))
         constraints = form.constraints()
+        if not sums and not constraints:
+            return SOLVED
+        merges = _merges_among_aliens(sums, form)
+        if merges is not None:
+            return Merge(merges)
+
+        assumed = cast("list[Atomic] | None", form.state(self)) or []
+        atomic = [(form.resolver.resolve(term), module) for term, module in assumed]
+        system = LinearSystem(sums, form.definitions, atomic, form.context)
         if system.solve(constraints):
             for module in self.modules if constraints else []:
                 if module.ring is INTEGERS and form.offenders():
@@ -123,6 +131,24 @@ class LinearSolver(Solver):
             ):
                 best = hole
         return holes[-1] if best is None else best
+
+
+def _merges_among_aliens(
+    sums: list[tuple[FreeModule, Vector]], form: SolvedForm
+) -> list[Pair] | None:
+    """Sums in which every atom keeps its root need no matrix."""
+    for _, vector in sums:
+        for atom in vector:
+            if atom.symbol is VARIABLE_SYMBOL or collapsible(atom):
+                return None
+    apart = form.apart()
+    best: list[Pair] | None = None
+    for module, vector in sums:
+        aliens = Aliens(module, apart, form.context)
+        for atom, times in vector.items():
+            aliens.add(atom, times)
+        best = aliens.fewest_merges(best)
+    return best
 
 
 def modules_of(solvers: list[Solver]) -> list[FreeModule]:

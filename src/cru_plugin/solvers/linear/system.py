@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import final
 
-from cru_plugin.axioms.shapes import clash, collapsible, may_fit
+from cru_plugin.axioms.shapes import collapsible, may_fit
 from cru_plugin.runtime.context import Context
+from cru_plugin.solvers.linear.aliens import Aliens, offer_merge
 from cru_plugin.solvers.linear.elimination import Column, Elimination, Row, reluctance
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.terms.substitution import Bindings
@@ -34,17 +35,20 @@ class LinearSystem:
     `definitions` holds the variables that other holes define; they count as aliens.
     """
 
-    def __init__(self, definitions: Bindings, atomic: list[Atomic], context: Context) -> None:
+    def __init__(
+        self,
+        sums: list[tuple[FreeModule, Vector]],
+        definitions: Bindings,
+        atomic: list[Atomic],
+        context: Context,
+    ) -> None:
         self.definitions = definitions
         self.atomic = atomic
         self.context = context
         self.elimination = Elimination(context)
-        self._sums: list[tuple[FreeModule, Vector]] = []
+        self._sums = sums
         self._columns: dict[FreeModule, dict[Term, Column]] = {}
         self._variables: dict[str, list[Column]] = {}
-
-    def add(self, group: FreeModule, vector: Vector) -> None:
-        self._sums.append((group, vector))
 
     def _add_row(self, group: FreeModule, vector: Vector) -> None:
         columns = self._columns.get(group)
@@ -189,33 +193,35 @@ class LinearSystem:
         """The shortest list of pairs of which some row needs one to be equal."""
         for row in self.elimination.rows:
             held = [column for column in row.entries if column.is_variable]
+            aliens = self._aliens(row, apart)
+            if not held:
+                best = aliens.fewest_merges(best)
+                if best is not None and len(best) < 2:
+                    return best
+                continue
             step = row.entries[held[0]] if len(held) == 1 else 1
             for column, times in row.entries.items():
                 if column.is_variable:
                     continue
-                if not held:
-                    merges = self._partners(row, column, True, apart)
-                elif self._is_outside(column, held):
-                    merges = self._partners(row, column, True, apart)
+                if self._is_outside(column, held):
+                    merges = aliens.partners(column.term, times, True)
                     if may_fit(column.term, held[0].term.sort):
                         merges.append((column.term, self.context.fresh(held[0].term.sort)))
                 elif not row.ring.divides(step, times):
-                    merges = self._partners(row, column, False, apart)
+                    merges = aliens.partners(column.term, times, False)
                 else:
                     continue
                 if best is None or len(merges) < len(best):
                     best = merges
                     if len(best) < 2:
                         return best
-            if held and not self.elimination.relaxed:
-                enclosing = self._enclosing_merges(row, held, apart)
+            if not self.elimination.relaxed:
+                enclosing = self._enclosing_merges(row, held, aliens)
                 if enclosing is not None and (best is None or len(enclosing) < len(best)):
                     best = enclosing
         return best
 
-    def _enclosing_merges(
-        self, row: Row, held: list[Column], apart: set[Pair]
-    ) -> list[Pair] | None:
+    def _enclosing_merges(self, row: Row, held: list[Column], aliens: Aliens) -> list[Pair] | None:
         """Take aliens that enclose all the row's variables: no variable cancels the largest."""
         wanted = {column.term.key for column in held}
         inside = {c: variables([c.term]) for c in row.entries if c.inside and c.term.args}
@@ -231,7 +237,7 @@ class LinearSystem:
             if widest is None:
                 return None
             wanted.difference_update(inside[widest])
-            for term, other in self._partners(row, widest, True, apart):
+            for term, other in aliens.partners(widest.term, row.entries[widest], True):
                 if (other, term) not in merges:
                     merges.append((term, other))
         return merges
@@ -245,17 +251,12 @@ class LinearSystem:
             and all([column.term.sort is sort for column in held])
         )
 
-    def _partners(self, row: Row, alien: Column, alone: bool, apart: set[Pair]) -> list[Pair]:
-        """What may cancel the alien. It is `alone` if no variable of the row can hold it."""
-        self.context.tick(len(row.entries))
-        signed = alone and row.ring.signed
-        gains = row.entries[alien] > 0
-        others = [
-            column.term
-            for column, times in row.entries.items()
-            if not column.is_variable and not (signed and (times > 0) == gains)
-        ]
-        return _mergeable(alien.term, [*others, row.group.unit], apart)
+    def _aliens(self, row: Row, apart: set[Pair]) -> Aliens:
+        aliens = Aliens(row.group, apart, self.context)
+        for column, times in row.entries.items():
+            if not column.is_variable:
+                aliens.add(column.term, times)
+        return aliens
 
     def _cycle(
         self,
@@ -288,19 +289,9 @@ class LinearSystem:
             units = list({column.group.unit: None for column in aliens})
             for i in range(len(terms)):
                 self.context.tick(len(terms))
-                obstacle.merges += _mergeable(terms[i], terms[i + 1 :] + units, apart)
+                for other in terms[i + 1 :] + units:
+                    offer_merge(terms[i], other, apart, obstacle.merges)
         return obstacle
-
-
-def _mergeable(term: Term, others: list[Term], apart: set[Pair]) -> list[Pair]:
-    return [
-        (term, other)
-        for other in others
-        if other.sort.members is term.sort.members
-        and not clash(term, other)
-        and other != term
-        and not (apart and (term, other) in apart)
-    ]
 
 
 def _mixed_sorts(rows: list[Row]) -> Term | None:
