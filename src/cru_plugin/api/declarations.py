@@ -7,29 +7,14 @@ from cru_plugin.api.term import wrap
 from cru_plugin.api.typed import Term
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
-from cru_plugin.syntax.spec import OperatorSpec, decode
+from cru_plugin.syntax.spec import OperatorRecord, OperatorSpec, decode
 from cru_plugin.unification.queries import decomposition as decompose
 
 
-class Operator(NamedTuple):
+class Operator(OperatorRecord[Term]):
     """One declaration of an operator. Sorts go by name; `[S]` is the kind of S."""
 
-    name: str
-    domain: tuple[str, ...]
-    result: str
-    assoc: bool = False
-    comm: bool = False
-    idem: bool = False
-    identity: Term | None = None
-    identity_side: str = "both"  # or "left" or "right"
-    ctor: bool = False  # the author's claim; `Theory.decomposition` has the facts
-    iterated: bool = False
-    prec: int | None = None
-    gather: str | None = None
-    place: str = ""  # such as "file:3:5"
-    private: bool = False  # the attacker cannot apply it
-    destructor: bool = False  # in a process, it fails where no equation takes it away
-    metadata: str = ""
+    __slots__ = ()
 
     @property
     def arity(self) -> int:
@@ -77,7 +62,7 @@ def _operator(core: TheoryCore, spec: OperatorSpec) -> Operator:
     fields = spec._asdict()
     if spec.identity is not None:
         fields["identity"] = wrap(core, decode(core.signature, spec.identity, check_axioms=False))
-    return Operator(**{name: fields[name] for name in Operator._fields})
+    return Operator(**fields)
 
 
 def equations(core: TheoryCore) -> tuple[Equation, ...]:

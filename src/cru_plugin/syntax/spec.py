@@ -1,7 +1,7 @@
 """Modules and terms as plain data, which belongs to no signature and pickles at any depth."""
 
 from collections.abc import Sequence
-from typing import Final, NamedTuple
+from typing import Final, Generic, NamedTuple, TypeVar
 
 from cru_plugin.errors import SortError
 from cru_plugin.terms.signature import Declaration, Signature
@@ -12,6 +12,8 @@ from cru_plugin.terms.term import Term, literal, make, power, variable
 # The fields of an operator that Maude has no attribute for. They are written as its metadata.
 MARKS: Final = ("private", "destructor")
 MAX_DIGITS: Final = 600  # of a power's count; a host may have Python convert no more than 640
+
+Identity = TypeVar("Identity")
 
 
 class Head(NamedTuple):
@@ -31,7 +33,7 @@ class Portable(NamedTuple):
     nodes: tuple[tuple[int, ...], ...]
 
 
-class OperatorSpec(NamedTuple):
+class OperatorRecord(NamedTuple, Generic[Identity]):
     """One `op` line. Sorts go by name; `[S]` is the kind of S."""
 
     name: str
@@ -40,16 +42,20 @@ class OperatorSpec(NamedTuple):
     assoc: bool = False
     comm: bool = False
     idem: bool = False
-    identity: Portable | None = None
+    identity: Identity | None = None
     identity_side: str = "both"  # or "left" or "right"
-    ctor: bool = False
+    ctor: bool = False  # the author's claim; `Theory.decomposition` has the facts
     iterated: bool = False  # `iter`: it may be written f^3(x)
     prec: int | None = None
     gather: str | None = None  # a letter an argument, such as "eE"
-    place: str = ""
-    private: bool = False
-    destructor: bool = False
+    place: str = ""  # such as "file:3:5"
+    private: bool = False  # the attacker cannot apply it
+    destructor: bool = False  # in a process, it fails where no equation takes it away
     metadata: str = ""
+
+
+class OperatorSpec(OperatorRecord[Portable]):
+    __slots__ = ()
 
     @property
     def declaration(self) -> Declaration:
