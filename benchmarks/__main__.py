@@ -22,6 +22,7 @@ def parse() -> argparse.Namespace:
     add("--brief", type=float, default=2, help="the same, for figures that are not headlines")
     add("--rounds", type=int, default=3, help="how often to time what is quick")
     add("--strategy", action="append", choices=STRATEGIES, help="for `paper`; repeat it for more")
+    add("--seed", type=int, default=0, help="for `hunt`: another gives other theories and queries")
     add("--plot", type=Path, metavar="FILE", help="draw the ratios")
     add("--against", metavar="PYTHON", help="compare with that Python's install, not with Maude")
     options = parser.parse_args()
@@ -36,7 +37,7 @@ def main() -> int:
     options = parse()
     strategies = tuple(options.strategy or ("auto", "cr", "variant"))
     brief = min(options.brief, options.seconds)
-    settings = Settings(options.seconds, options.rounds, strategies, brief)
+    settings = Settings(options.seconds, options.rounds, strategies, brief, options.seed)
     names = [name for name in options.suites or suites.NAMES if name not in options.skip]
     print(f"{version()}, Python {platform.python_version()} on {platform.machine()}\n", flush=True)
     if options.against:

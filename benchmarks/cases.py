@@ -10,18 +10,25 @@ CHECKOUT = Path(__file__).resolve().parent.parent
 CASES = CHECKOUT / "tests" / "cases"
 SHARED = CHECKOUT.parent / "shared" / "cases"
 
-_COMMAND = re.compile(r"^(variant unify|get variants) in (\S+) : (.*?) \.$", re.M | re.S)
+_COMMAND = re.compile(
+    r"^((?:\w+ ){0,2}?(?:unify|match|variants)) (?:in (\S+) : )?(.*?) \.$", re.M | re.S
+)
+_MODULE = re.compile(r"^fmod (\S+)", re.M)
 
 
 @dataclass(frozen=True)
 class Case:
     source: str  # the modules
     module: str
-    verb: str
+    verb: str  # without the word `variant`, it is for a module that has no equations
     body: str
 
     def theory(self) -> Theory:
         return Theory.parse(self.source, self.module)
+
+    @property
+    def minimal(self) -> bool:
+        return self.verb.startswith(("filtered", "irredundant"))
 
     @property
     def command(self) -> str:
@@ -35,9 +42,12 @@ def recordings(folder: str, pattern: str) -> list[Path]:
 
 
 def read_cases(path: Path) -> list[Case]:
-    text = path.read_text(encoding="utf-8")
+    return parse_cases(path.read_text(encoding="utf-8"))
+
+
+def parse_cases(text: str) -> list[Case]:
     source = _COMMAND.sub("", text)
     return [
-        Case(source, module, verb, " ".join(body.split()))
+        Case(source, module or _MODULE.findall(source)[-1], verb, " ".join(body.split()))
         for verb, module, body in _COMMAND.findall(text)
     ]

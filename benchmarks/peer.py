@@ -39,7 +39,7 @@ def time_maude(cases: list[Case], seconds: float) -> list[Timing]:
 def _problem(theory: Theory, case: Case) -> Problem:
     if case.verb == "get variants":
         return [], [theory.format(case.body, implicit=False)]
-    query = theory.query(case.body)
+    query = theory.query(case.body.replace(" <=? ", " =? "))
     pairs = [
         (f"({theory.format(a, implicit=False)})", f"({theory.format(b, implicit=False)})")
         for a, b in query.pairs
@@ -56,7 +56,7 @@ class _Child:
         theirs.close()
 
     def ask(self, case: Case, problem: Problem, seconds: float) -> Timing | None:
-        self.pipe.send((case.module, problem))
+        self.pipe.send((case.module, case.verb, case.minimal, problem))
         self.pipe.recv()  # it has parsed the problem
         return self.pipe.recv() if self.pipe.poll(seconds) else None
 
@@ -71,7 +71,7 @@ def _serve(pipe: Connection, source: str) -> None:
     maude.init(advise=False)
     maude.input(source)
     while True:
-        name, (pairs, others) = pipe.recv()
+        name, verb, minimal, (pairs, others) = pipe.recv()
         module = maude.getModule(name)
         runs: list[Timing] = []
         while not runs or (len(runs) < 4 and runs[0].seconds < _REPEAT_BELOW):
@@ -83,7 +83,14 @@ def _serve(pipe: Connection, source: str) -> None:
             if not runs:
                 pipe.send(None)
             start = perf_counter()
-            search = module.variant_unify(equations, terms) if pairs else terms[0].get_variants()
+            if verb == "get variants":
+                search = terms[0].get_variants()
+            elif verb == "match":
+                search = equations[0][1].match(equations[0][0])
+            elif "variant" in verb:
+                search = module.variant_unify(equations, terms, minimal)
+            else:
+                search = module.unify(equations, minimal)
             count = sum(1 for _ in search)
             runs.append(Timing(perf_counter() - start, count))
         pipe.send(Timing(median(run.seconds for run in runs[1:] or runs), runs[0].answers))

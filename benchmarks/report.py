@@ -13,6 +13,7 @@ class Settings:
     rounds: int
     strategies: tuple[str, ...]
     brief: float = 2  # the same, for the figures that are not headlines
+    seed: int = 0  # of the hunt
 
 
 @dataclass

@@ -29,6 +29,7 @@ def time_cases(
             own = [i for i, case in enumerate(cases) if case.module == module]
             for timed, warming in ((own[::2], own[1::2]), (own[1::2], own[::2])):
                 theory = cases[own[0]].theory()
+                theory.unify([])  # prepares the engine, where no other problem does
                 for i in warming:
                     with suppress(LimitExceeded):
                         if not _is_long(samples[i]):
@@ -61,5 +62,9 @@ def _prepare(
     if case.verb == "get variants":
         term = theory.term(case.body)
         return lambda: theory.variants(term, limits=limits)
+    if case.verb == "match":
+        pairs = theory.query(case.body.replace(" <=? ", " =? ")).pairs
+        return lambda: theory.match(pairs, strategy=strategy, limits=limits)
+    minimal = minimal or case.minimal
     query = theory.query(case.body, strategy=strategy, minimal=minimal, limits=limits)
     return lambda: theory.solve(query)

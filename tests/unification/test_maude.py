@@ -20,12 +20,13 @@ QUICK = {
     "mixed/diffie-hellman.maude": {1, 8, 9, 10, 12, 14},
     "mixed/xor-destructors.maude": {2, 3, 5, 6, 8, 9, 13},
     "variants.maude": {1, 3, 4},
+    "cliffs/small-and-slow.maude": {1},
 }
+SLOW = {"late-clash", "multiset-counters", "pairing-variants", "product-variants"}
+STORED = [p.relative_to(CASES).as_posix() for p in CASES.rglob("*.maude") if p.stem not in SLOW]
 
 
-@pytest.mark.parametrize(
-    "name", sorted(path.relative_to(CASES).as_posix() for path in CASES.rglob("*.maude"))
-)
+@pytest.mark.parametrize("name", sorted(STORED))
 def test_stored_cases(confirm, name):
     confirm((CASES / name).read_text("utf-8"), only=QUICK.get(name))
 

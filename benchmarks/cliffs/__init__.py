@@ -1,0 +1,1 @@
+"""Seeded random theories and queries, on which to hunt for cliffs."""
