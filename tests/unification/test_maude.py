@@ -22,7 +22,10 @@ QUICK = {
     "variants.maude": {1, 3, 4},
     "cliffs/small-and-slow.maude": {1},
 }
-SLOW = {"late-clash", "multiset-counters", "pairing-variants", "product-variants"}
+SLOW = {
+    "irreducible-squares", "late-clash", "multiset-counters", "pairing-variants",
+    "product-variants",
+}  # fmt: skip
 STORED = [p.relative_to(CASES).as_posix() for p in CASES.rglob("*.maude") if p.stem not in SLOW]
 
 
