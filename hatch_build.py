@@ -22,6 +22,7 @@ COMPILED = [
     "runtime",
     "axioms",
     "rewriting",
+    "indexing",
     "narrowing",
     "solvers",
     "unification",
@@ -29,6 +30,7 @@ COMPILED = [
     *[f"syntax/{name}.py" for name in ("lr", "names", "notation", "order", "oversize", "phrase")],
     *[f"syntax/{name}.py" for name in ("lookahead", "printer", "statements", "vocabulary")],
     *[f"api/{name}.py" for name in ("answers", "base", "bindings", "core", "query")],
+    *[f"api/{name}.py" for name in ("comparison", "index", "matching")],
     *[f"api/{name}.py" for name in ("run", "solving", "term", "trees")],
 ]
 # Only interpreted code lets Ctrl-C through, and what speaks to the host gains nothing.

@@ -4,6 +4,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from cru_plugin.api.declarations import Decomposition, Equation, Operator
+    from cru_plugin.api.index import TermIndex
     from cru_plugin.api.limits import Limits
     from cru_plugin.api.query import Query, Strategy
     from cru_plugin.api.result import Result, Stats, Variant
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 else:
     _NAMES = {
         "api.declarations": "Decomposition Equation Operator",
+        "api.index": "TermIndex",
         "api.limits": "Limits",
         "api.query": "Query Strategy",
         "api.result": "Result Stats Variant",
@@ -88,6 +90,7 @@ __all__ = [
     "Strategy",
     "Substitution",
     "Term",
+    "TermIndex",
     "Theory",
     "TheoryBuilder",
     "TheoryError",

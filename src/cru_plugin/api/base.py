@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from time import perf_counter
-from typing import Any, Final, Never, Unpack
+from typing import TYPE_CHECKING, Any, Final, Never, Unpack
 
 from mypy_extensions import mypyc_attr
 
@@ -38,15 +38,20 @@ from cru_plugin.api.term import (
     adopt,
     application,
     checked_name,
+    checked_position,
     read,
     wrap,
     wrap_variable,
 )
 from cru_plugin.api.trees import Tree, TreeReader, named_variable
-from cru_plugin.runtime.depth import with_room
+from cru_plugin.runtime.depth import attempt, with_room
+from cru_plugin.terms.positions import Position, replace, subterm_at
 from cru_plugin.terms.term import SHALLOW, equal, make, variable
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
+
+if TYPE_CHECKING:
+    from cru_plugin.api.index import TermIndex
 
 _OPTIONS: Final = tuple(Options.__annotations__)
 
@@ -111,6 +116,14 @@ class TheoryBase:
             inner = with_room(TreeReader(core).read, tree, kind, 0)
         term = wrap(core, inner)
         return term if kind is None else wrap(core, read(core, term, kind))
+
+    def replace(self, term: TermLike, position: Position | Unchecked, new: TermLike) -> AnyTerm:
+        """The term with `new` at the position. It is not normalised."""
+        core = self._core
+        whole, path = read(core, term), checked_position(position)
+        old = attempt(subterm_at, whole, path, True)
+        value = read(core, new, old.sort.kind)
+        return wrap(core, attempt(replace, whole, path, value, True))
 
     def normalize(self, term: TermLike, *, limits: Limits | None = None) -> AnyTerm:
         core = self._core
@@ -204,19 +217,54 @@ class TheoryBase:
         strategy: Strategy | Unchecked = "auto",
         minimal: Switch = False,
         limits: Limits | None = None,
+        extending: Substitution | Unchecked | None = None,
         **_unknown: Never,
     ) -> Result:
-        """The matchers of (pattern, subject) pairs, or of `pattern <=? subject /\\ …`."""
+        """The matchers of (pattern, subject) pairs, or of `pattern <=? subject /\\ …`.
+
+        With `extending`, those that extend that matcher, whose subjects' variables stay constants.
+        """
         core = self._core
         if _sides or _unknown:
             check_call("match", _sides, _unknown)
-        if not (irreducible or distinct or avoid or minimal) and limits is None:
+        if (
+            not (irreducible or distinct or avoid or minimal)
+            and limits is None
+            and extending is None
+        ):
             own = own_pairs(core, pairs) if strategy == "auto" else None
             if own is not None:
                 return _solve_plain(core, own, True)
         started = perf_counter()
         prepared = prepare(core, pairs, irreducible, distinct, avoid, limits, ("<=?", "=?"))
-        return solving.solve(Query(core, prepared, strategy, minimal, limits), True, started)
+        query = Query(core, prepared, strategy, minimal, limits)
+        if extending is None:
+            return solving.solve(query, True, started)
+        from cru_plugin.api.matching import extend
+
+        return extend(query, extending, started)
+
+    def subsumes(
+        self,
+        general: Terms,
+        special: Terms,
+        *,
+        ordered: int | Unchecked = 0,
+        limits: Limits | None = None,
+    ) -> Substitution | None:
+        """A matcher under which each general term equals a different special one, or None.
+
+        The first `ordered` terms pair off by place. Test with `is None`: a matcher may be empty.
+        """
+        from cru_plugin.api.matching import subsumes
+
+        return subsumes(self._core, general, special, ordered, limits)
+
+    def index(self) -> TermIndex[Any]:
+        """An empty index, which finds the terms that may unify with a term, or match it."""
+        from cru_plugin.api.index import TermIndex
+
+        return TermIndex(self._core)
 
 
 def _solve_plain(core: TheoryCore, pairs: Pairs, matching: bool) -> Result:

@@ -24,10 +24,11 @@ apply = deep(substitute_all)
 class SubstitutionBase:
     """`Substitution` adds `Mapping`, whose metaclass a compiled class cannot have."""
 
-    __slots__ = ("_core", "_index", "_pairs")
+    __slots__ = ("_core", "_index", "_matched", "_pairs")
     _core: TheoryCore | None  # None where it only maps variables that no theory made
     _pairs: Pairs
     _index: Bindings | None
+    _matched: Pairs | None  # for a matcher, its patterns and subjects: see `Extension`
 
     def __len__(self) -> int:
         return len(self._pairs)
@@ -75,11 +76,16 @@ class SubstitutionBase:
 
 
 def filled(
-    blank: SubstitutionBase, core: TheoryCore | None, pairs: Pairs, index: Bindings | None = None
+    blank: SubstitutionBase,
+    core: TheoryCore | None,
+    pairs: Pairs,
+    index: Bindings | None = None,
+    matched: Pairs | None = None,
 ) -> Any:
     blank._core = core
     blank._pairs = pairs
     blank._index = index
+    blank._matched = matched
     return blank
 
 

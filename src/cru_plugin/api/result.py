@@ -106,7 +106,7 @@ class Result(ResultBase, Sequence[Answer]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         first = self._answers[0] if self._answers else None
-        if isinstance(first, Substitution):
+        if isinstance(first, Substitution) and first._matched is None:
             return unpack_result, (first._core, pack_result(cast("Result", self)))
         return Result, (self._answers, self._noun, self._complete, self._minimal, *self.stats)
 

@@ -42,7 +42,8 @@ def settle(core: TheoryCore, pairs: Pairs, matching: bool) -> Result | None:
         return None
     answer = decomposition.answer(pairs, matching)
     index = decomposition.bindings if len(decomposition.bindings) == len(answer) else None
-    return result_of([filled(_new(Substitution), core, answer, index)], "answer", True, True, 0, 0)
+    found = filled(_new(Substitution), core, answer, index, pairs if matching else None)
+    return result_of([found], "answer", True, True, 0, 0)
 
 
 def settle_query(query: Query, matching: bool) -> Result | None:
@@ -80,8 +81,9 @@ def fill(query: Query, matching: bool, context: Context, found: list[Substitutio
             most,
         )
     finally:
+        matched = query._problem.pairs if matching else None
         for answer in answers:
-            found.append(filled(_new(Substitution), core, answer))
+            found.append(filled(_new(Substitution), core, answer, None, matched))
 
 
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
@@ -90,7 +92,7 @@ def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
     def work(context: Context) -> Iterator[Substitution]:
         asked = query._problem, query._strategy, query._minimal, matching
         for answer in queries.answers(core.engine(context), *asked, context):
-            yield from_pairs(core, answer)
+            yield from_pairs(core, answer, query._problem.pairs if matching else None)
 
     return stream(work, query._limits)
 

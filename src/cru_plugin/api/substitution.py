@@ -36,7 +36,7 @@ class Substitution(SubstitutionBase, Mapping[Var, AnyTerm]):
                 raise TypeError(f"a substitution maps a Var to a term, not {key!r} to {value!r}")
         terms = [term for item in items for term in reversed(item) if isinstance(term, Term)]
         self._core = core = _common_core(terms)
-        self._index = None
+        self._index = self._matched = None
         self._pairs = []
         for key, value in items:
             if core is not None:
@@ -105,11 +105,13 @@ class Substitution(SubstitutionBase, Mapping[Var, AnyTerm]):
     def __reduce__(self) -> tuple[Any, ...]:
         if self._core is None:
             return Substitution, (dict(self),)
-        return _revive, (self._core, encode_all(flatten(self._pairs)))
+        own = self._core, encode_all(flatten(self._pairs))
+        return _revive, own if self._matched is None else (*own, encode_all(flatten(self._matched)))
 
 
-def from_pairs(core: TheoryCore | None, pairs: Pairs) -> Substitution:
-    substitution: Substitution = filled(Substitution.__new__(Substitution), core, pairs)
+def from_pairs(core: TheoryCore | None, pairs: Pairs, matched: Pairs | None = None) -> Substitution:
+    blank = Substitution.__new__(Substitution)
+    substitution: Substitution = filled(blank, core, pairs, None, matched)
     return substitution
 
 
@@ -139,8 +141,8 @@ def paired(terms: Sequence[Inner]) -> Pairs:
     return list(zip(terms[::2], terms[1::2], strict=True))
 
 
-def _revive(core: TheoryCore, packed: Packed) -> Substitution:
-    return from_pairs(core, paired(core.unpack(packed)))
+def _revive(core: TheoryCore, packed: Packed, matched: Packed | None = None) -> Substitution:
+    return from_pairs(core, paired(core.unpack(packed)), matched and paired(core.unpack(matched)))
 
 
 def _common_core(terms: list[Term]) -> TheoryCore | None:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, Final, Never, Protocol, cast
 
 from mypy_extensions import mypyc_attr
 
 from cru_plugin.api import slips, trees
+from cru_plugin.api.comparison import alike, compare
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.errors import SortError
 from cru_plugin.runtime.depth import attempt, deep
 from cru_plugin.syntax.order import readable
 from cru_plugin.syntax.spec import encode_all
+from cru_plugin.terms.positions import Position, all_positions, subterm_at
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
 from cru_plugin.terms.term import SHALLOW, SMALL, equal, make, unfolded_args, variable, variables
@@ -33,7 +36,10 @@ Switch = bool | Unchecked
 
 @mypyc_attr(acyclic=True, allow_interpreted_subclasses=True)
 class Term:
-    """A `Var` or an `App`. Immutable; `==` is equality modulo the axioms."""
+    """A `Var` or an `App`. Immutable; `==` is equality modulo the axioms.
+
+    `<` is a total order that is the same in every process.
+    """
 
     __slots__ = ("_inner", "_core")
     _inner: Inner
@@ -66,6 +72,14 @@ class Term:
             return attempt(trees.to_tree, self._core, inner, done)
         return trees.to_tree(self._core, inner, done)
 
+    def subterms(self) -> Iterator[tuple[Position, AnyTerm]]:
+        """Each (position, subterm), root first. A position is a tuple of indices into `args`."""
+        return _wrap_each(self._core, all_positions(self._inner))
+
+    def at(self, position: Position | Unchecked) -> AnyTerm:
+        """The subterm at the position. `IndexError` if there is none."""
+        return wrap(self._core, attempt(subterm_at, self._inner, checked_position(position), True))
+
     def __hash__(self) -> int:
         return self._inner.hash
 
@@ -77,7 +91,27 @@ class Term:
             return False
         if self._core is other._core or (other._core is not None and belongs(self, other._core)):
             return equal(left, right)
-        return _alike(left, right)
+        return alike(left, right)
+
+    def __lt__(self, other: Term | Unchecked) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        return _order(self, other) < 0
+
+    def __le__(self, other: Term | Unchecked) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        return _order(self, other) <= 0
+
+    def __gt__(self, other: Term | Unchecked) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        return _order(self, other) > 0
+
+    def __ge__(self, other: Term | Unchecked) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        return _order(self, other) >= 0
 
     def __str__(self) -> str:
         return show(self._core, self._inner) if self._core else self._inner.key
@@ -247,21 +281,20 @@ def _revive(core: TheoryCore, packed: Packed) -> Term:
     return wrap(core, core.unpack(packed)[0])
 
 
-def _alike(left: Inner, right: Inner) -> bool:
-    """Equality of terms over two signatures, which order arguments in the same way."""
-    seen: set[tuple[int, int]] = set()
-    todo = [(left, right)]
-    while todo:
-        a, b = todo.pop()
-        if (id(a), id(b)) not in seen:
-            if _root(a) != _root(b):
-                return False
-            seen.add((id(a), id(b)))
-            todo.extend(zip(a.args, b.args, strict=True))
-    return True
+def checked_position(position: object) -> Position:
+    if not isinstance(position, tuple | list) or not all([type(i) is int for i in position]):
+        raise TypeError(f"a position is a tuple of indices into .args, not {position!r}")
+    return tuple(position)
 
 
-def _root(term: Inner) -> tuple[object, ...]:
-    symbol = term.symbol
-    constant = "" if term.args else term.sort.name
-    return term.hash, term.key, symbol.name, symbol.form, len(term.args), constant
+def _order(left: Term, right: Term) -> int:
+    return compare(
+        left._inner, right._inner, right._core is not None and belongs(left, right._core)
+    )
+
+
+def _wrap_each(
+    core: TheoryCore | None, found: Iterator[tuple[Position, Inner]]
+) -> Iterator[tuple[Position, AnyTerm]]:
+    for position, inner in found:
+        yield position, wrap(core, inner)

@@ -121,7 +121,7 @@ class Match:
                 else:
                     yield match.bindings
 
-    def _fork(self) -> Match:
+    def fork(self) -> Match:
         other = Match(self.context)
         other.bindings = self.bindings.copy()
         other.goals = self.goals.copy()
@@ -239,13 +239,13 @@ class Match:
         for i in singles:
             fitting = 0
             for j in range(len(subjects)):
-                if self._may_match(patterns[i], subjects[j]):
+                if self.may_match(patterns[i], subjects[j]):
                     fitting |= 1 << j
             partners.append(fitting)
         best = most_constrained(partners)
         return (-1, 0) if best < 0 else (singles[best], partners[best].bit_count())
 
-    def _may_match(self, pattern: Term, subject: Term) -> bool:
+    def may_match(self, pattern: Term, subject: Term) -> bool:
         """False only if `add` would fail. It changes nothing."""
         symbol = pattern.symbol
         if symbol is VARIABLE_SYMBOL:
@@ -259,14 +259,14 @@ class Match:
             return symbol.collapses
         if symbol.form == FREE and pattern.size <= SMALL:
             for i in range(len(pattern.args)):
-                if not self._may_match(pattern.args[i], subject.args[i]):
+                if not self.may_match(pattern.args[i], subject.args[i]):
                     return False
         return True
 
     def _each(self, splits: Iterator[list[Term]]) -> Iterator[Match]:
         for pairs in splits:
             self.context.tick()
-            match = self._fork()
+            match = self.fork()
             at = 0
             while at < len(pairs) and match.add(pairs[at], pairs[at + 1]):
                 at += 2
@@ -284,7 +284,7 @@ class Match:
             if j and equal(subjects[j - 1], subject):
                 continue
             self.context.tick()
-            match = self._fork()
+            match = self.fork()
             if match.add(pattern, subject):
                 match.goals.append(_Goal(goal.symbol, rest, subjects[:j] + subjects[j + 1 :]))
                 yield match
@@ -338,7 +338,7 @@ class Match:
         for part in _parts(pool, most, self.context):
             if not part and not symbol.collapses:
                 continue
-            match = self._fork()
+            match = self.fork()
             if match.add(pattern, from_arranged(symbol, part)):
                 taken = part if repeats[at] == 1 else [t for t in part for _ in range(repeats[at])]
                 match.goals.append(_Goal(symbol, rest, cancel(taken, goal.subjects)[1]))

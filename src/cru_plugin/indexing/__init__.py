@@ -1,0 +1,1 @@
+"""Finding, among many terms, those that may unify with one, or match it either way."""
