@@ -17,6 +17,7 @@ KEEPS: Final = (
 )
 
 _OPERATOR: Final = re.compile(r"(op \S+ :(?: (?!->)\S+)+ -> \S+)(?: \[(.*)\])?")
+_FROZEN: Final = re.compile(r"( \[| )frozen( \([\d ]+\))?\]$")
 _BUILTIN_LAW: Final = re.compile(
     r"eq (?:\[(\S+)\] : )?(.*) \[(?:variant )?(?:nonexec )?"
     rf'(metadata "{definitions.BUILTIN_UNIFY}")\]'
@@ -109,7 +110,7 @@ def _is_predefined(theory: Theory, sort: str) -> bool:
 
 
 def _meaning(operator: Operator) -> Operator:
-    return operator._replace(place="")
+    return operator._replace(place="", frozen=())
 
 
 def _kinds(theory: Theory, operator: Operator, sorts: list[str]) -> set[str]:
@@ -162,7 +163,9 @@ def _protocol(module: str) -> str:
 
 
 def _statements(module: str) -> list[str]:
-    return [line[2:-2] for line in module.split("\n") if line.startswith("  ")]
+    """Without `frozen`, which every operator is given again."""
+    lines = [line[2:-2] for line in module.split("\n") if line.startswith("  ")]
+    return [_FROZEN.sub(lambda found: "]" * (found[1] == " "), line) for line in lines]
 
 
 def _module(name: str, imports: list[str], statements: list[str], tail: str = "") -> str:

@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Self
+from typing import Any, Self
 
 from cru_plugin.api.term import Term, checked_name
 from cru_plugin.errors import ParseError, TheoryError
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.module import Module, build, merge
-from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, Portable, decode, encode
+from cru_plugin.syntax.spec import (
+    EquationSpec,
+    ModuleSpec,
+    OperatorSpec,
+    Portable,
+    RuleSpec,
+    decode,
+    encode,
+)
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.theory import Theory, from_spec
 
@@ -27,10 +35,10 @@ class TheoryBuilder:
         self._subsorts: list[tuple[str, str]] = []
         self._variables: dict[str, str] = {}
         self._operators: list[tuple[OperatorSpec, Term | str | None]] = []
-        self._equations: list[tuple[EquationSpec, Term | str, Term | str]] = []
+        self._stated: list[tuple[EquationSpec | RuleSpec, Term | str, Term | str]] = []
 
     def include(self, theory: Theory) -> Self:
-        """Take over a theory's sorts, operators and equations, but not its variables."""
+        """Take over a theory's sorts, operators, equations and rules, but not its variables."""
         self._included.append(theory._core.spec)
         return self
 
@@ -66,15 +74,19 @@ class TheoryBuilder:
         private: bool = False,
         destructor: bool = False,
         metadata: str = "",
+        frozen: Iterable[int] = (),
     ) -> Self:
-        """Declare an operator. Underscores in its name mark where the arguments stand."""
+        """Declare an operator. Underscores in its name mark where the arguments stand.
+
+        No rule applies within the `frozen` arguments, which count from 0.
+        """
         if identity_side not in ("both", "left", "right"):
             raise TheoryError(f"identity_side is both, left or right, not {identity_side!r}")
         sorts = tuple(domain.split() if isinstance(domain, str) else domain)
         spec = OperatorSpec(
             *(checked_name(name), sorts, result, assoc, comm, idem, None, identity_side),
             *(ctor, iterated, prec, gather and "".join(gather.split()), place, private, destructor),
-            metadata,
+            *(metadata, tuple(sorted(set(frozen)))),
         )
         self._operators.append((spec, identity))
         return self
@@ -92,7 +104,14 @@ class TheoryBuilder:
     ) -> Self:
         """Add an equation, used from left to right."""
         spec = EquationSpec(_UNREAD, _UNREAD, label, variant, nonexec, metadata, place)
-        self._equations.append((spec, left, right))
+        self._stated.append((spec, left, right))
+        return self
+
+    def rule(
+        self, left: Term | str, right: Term | str, *, label: str = "", narrowing: bool = True
+    ) -> Self:
+        """Add a rule. `narrowing` marks it for Maude's `vu-narrow`."""
+        self._stated.append((RuleSpec(_UNREAD, _UNREAD, label, narrowing), left, right))
         return self
 
     @deep
@@ -101,23 +120,28 @@ class TheoryBuilder:
         # Identities are read over the bare operators, and equations once the identities hold.
         operators = [spec for spec, _ in self._operators]
         if any(identity is not None for _, identity in self._operators):
-            bare = self._spec(operators, [])
+            bare = self._spec(operators, [], [])
             plain = tuple(operator._replace(identity=None) for operator in bare.operators)
-            module = build(bare._replace(operators=plain, equations=()))
+            module = build(bare._replace(operators=plain, equations=(), rules=()))
             operators = [_with_identity(module, *entry) for entry in self._operators]
         equations: list[EquationSpec] = []
-        if self._equations:
-            module = build(self._spec(operators, [])._replace(equations=()))
-            for spec, *sides in self._equations:
-                with _reading(f"equation {spec.label or len(equations) + 1}"):
+        rules: list[RuleSpec] = []
+        if self._stated:
+            module = build(self._spec(operators, [], [])._replace(equations=(), rules=()))
+            for spec, *sides in self._stated:
+                read: list[Any] = rules if isinstance(spec, RuleSpec) else equations
+                noun = "rule" if read is rules else "equation"
+                with _reading(f"{noun} {spec.label or len(read) + 1}"):
                     [[left, right]] = module.notation.groups([[_over(module, s) for s in sides]])
-                equations.append(spec._replace(left=encode(left), right=encode(right)))
-        return from_spec(self._spec(operators, equations))
+                read.append(spec._replace(left=encode(left), right=encode(right)))
+        return from_spec(self._spec(operators, equations, rules))
 
-    def _spec(self, operators: list[OperatorSpec], equations: list[EquationSpec]) -> ModuleSpec:
+    def _spec(
+        self, operators: list[OperatorSpec], equations: list[EquationSpec], rules: list[RuleSpec]
+    ) -> ModuleSpec:
         sorts, subsorts = tuple(self._sorts), tuple(self._subsorts)
         own = ModuleSpec(self._name, sorts, subsorts, tuple(operators), (), tuple(equations))
-        merged = merge(self._name, [*self._included, own])
+        merged = merge(self._name, [*self._included, own._replace(rules=tuple(rules))])
         return merged._replace(variables=tuple(self._variables.items()))
 
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 from cru_plugin.api import composing, declarations, slips, solving
 from cru_plugin.api.base import TheoryBase, check_call
 from cru_plugin.api.core import TheoryCore
-from cru_plugin.api.declarations import Decomposition, Equation, Operator
+from cru_plugin.api.declarations import Decomposition, Equation, Operator, Rule
 from cru_plugin.api.limits import Limits, checked_limits
 from cru_plugin.api.query import (
     Options,
@@ -154,6 +154,11 @@ class Theory(TheoryBase):
     def equations(self) -> tuple[Equation, ...]:
         return declarations.equations(self._core)
 
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        """The module's `rl` statements."""
+        return declarations.rules(self._core)
+
     @property
     def variables(self) -> Mapping[str, str]:
         """The sorts of the declared variables, by name."""
@@ -260,12 +265,15 @@ class Theory(TheoryBase):
 
     @cached_property
     def _content(self) -> tuple[frozenset[object], ...]:
-        operators = [operator._replace(place="") for operator in self.operators]
+        # Maude-NPA wants every operator frozen, which means nothing where there are no rules.
+        operators = [
+            op._replace(place="", frozen=op.frozen if self.rules else ()) for op in self.operators
+        ]
         equations = [equation._replace(place="") for equation in self.equations]
-        return tuple(map(frozenset, (self.sorts, self.subsorts, operators, equations)))
+        return tuple(map(frozenset, (self.sorts, self.subsorts, operators, equations, self.rules)))
 
     def __eq__(self, other: object) -> bool:
-        """Equal declarations and equations, whatever their order and the modules' names."""
+        """Equal declarations and statements, whatever their order and the modules' names."""
         return self._content == other._content if isinstance(other, Theory) else NotImplemented
 
     def __hash__(self) -> int:

@@ -35,12 +35,12 @@ mod RICH is
 endm
 """
 PRINTED = """\
-fmod RICH is
+mod RICH is
   sorts Elt Set Proc .
   subsort Elt < Set .
   op none : -> Set [ctor] .
-  op _,_ : Set Set -> Set [assoc comm id: none ctor prec 50] .
-  op _,_ : Elt Elt -> Set [assoc comm id: none prec 50] .
+  op _,_ : Set Set -> Set [assoc comm id: none ctor prec 50 frozen (1)] .
+  op _,_ : Elt Elt -> Set [assoc comm id: none prec 50 frozen (1)] .
   op _._ : Proc Proc -> Proc [gather (e E)] .
   op _then`first_ : Proc Proc -> Proc [gather (e E)] .
   op [_] : [Set] -> [Proc] .
@@ -51,7 +51,8 @@ fmod RICH is
   eq [twice] : X, X = X [variant metadata "a \\"b\\""] .
   eq [odd] : (stop . P . [X]) = ([Y]) [nonexec] .
   eq stop then first P = ([none]) .
-endfm
+  rl P => stop .
+endm
 """
 SMALL = "fmod M is sort S . ops a b : -> S . op f : S -> S . vars X Y : S . endfm\n"
 

@@ -39,6 +39,35 @@ class Equation(NamedTuple):
         return f"{self.left} = {self.right}"
 
 
+class Rule(NamedTuple):
+    """A transition, from an instance of `left` to that instance of `right`."""
+
+    left: Term
+    right: Term
+    label: str | None = None
+    narrowing: bool = True  # whether Maude's `vu-narrow` uses it; `Theory.search` uses any rule
+    nonexec: bool = False
+    metadata: str = ""
+    place: str = ""
+
+    def reversed(self) -> "Rule":
+        """The rule that goes backwards."""
+        return self._replace(left=self.right, right=self.left)
+
+    def __str__(self) -> str:
+        return f"{f'[{self.label}] ' if self.label else ''}{self.left} => {self.right}"
+
+    def __eq__(self, other: object) -> bool:
+        """Wherever the two are stated."""
+        return isinstance(other, Rule) and self[:-1] == other[:-1]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self[:-1])
+
+
 class Decomposition(NamedTuple):
     """Which declarations build normal forms, and which the equations take away."""
 
@@ -73,6 +102,13 @@ def equations(core: TheoryCore) -> tuple[Equation, ...]:
             *(spec.label, spec.variant, spec.nonexec, spec.metadata, spec.place),
         )
         for spec, sides in zip(core.spec.equations, core.module.equations, strict=True)
+    )
+
+
+def rules(core: TheoryCore) -> tuple[Rule, ...]:
+    return tuple(
+        Rule(wrap(core, sides.left), wrap(core, sides.right), spec.label or None, *spec[3:])
+        for spec, sides in zip(core.spec.rules, core.module.rules, strict=True)
     )
 
 

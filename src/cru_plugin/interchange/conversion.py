@@ -57,12 +57,17 @@ def convert(
         term = theory.term(model.parse_term(term) if isinstance(term, str) else term)
     restoring = spelling.restoring(theory._core.spec)
     spec = theory._core.spec
-    labelled = spec._replace(equations=tuple(map(spelling.with_old_label, spec.equations)))
+    labelled = spec._replace(
+        equations=tuple(map(spelling.with_old_label, spec.equations)),
+        rules=tuple(map(spelling.with_old_label, spec.rules)),
+    )
     if any(restoring) or labelled != spec:
         theory, term = _renamed(labelled, term, restoring)
     if to == "json":
         return to_json(theory) + "\n" if term is None else to_json(term)
     if adapter is None:
+        for rule in spec.unread_rules if term is None else ():
+            warnings.warn(f"a rule is left out: {rule.reason}", stacklevel=2)
         return _maude(theory, term, reserved)
     text, lost = _exported(adapter, to, theory, term)
     grave = [loss.phrase for loss in lost if loss.changes_meaning]
@@ -125,7 +130,8 @@ def _maude(theory: Theory, term: Term | None, reserved: spelling.Reserved) -> st
     spec = theory._core.spec
     spec = spec._replace(
         name=spec.name + spelling.TAKEN if spec.name in MAUDE_MODULES else spec.name,
-        equations=(*map(spelling.portable_equation, spec.equations), *_xor_extensions(theory)),
+        equations=(*map(spelling.portable, spec.equations), *_xor_extensions(theory)),
+        rules=tuple(map(spelling.portable, spec.rules)),
     )
     spec = spelling.with_words(spec)
     theory, term = _renamed(spec, term, spelling.for_maude(spec, reserved))

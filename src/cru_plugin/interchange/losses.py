@@ -14,12 +14,14 @@ from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec
 from cru_plugin.theory import Theory
 
 # Every format writes these, or has its own way to. Queries use an equation, `variant` or not.
-_UNIVERSAL: Final = frozenset(
-    ["operators", "equations", "variables", "prec", "gather", "iterated", "variant", "place"]
-)
+# `frozen` speaks only of rules, and goes with them.
+_UNIVERSAL: Final = frozenset([
+    "operators", "equations", "variables", "prec", "gather", "iterated", "variant", "place",
+    "frozen",
+])  # fmt: skip
 
-# No answer depends on these, so their loss is only worth a warning.
-_ANNOTATIONS: Final = frozenset(["ctor", "label", "metadata"])
+# No unifier depends on these, so their loss is only worth a warning.
+_ANNOTATIONS: Final = frozenset(["ctor", "label", "metadata", "rules", "unread_rules"])
 
 _PHRASES: Final = {
     "assoc": "the associativity of",
@@ -30,6 +32,7 @@ _PHRASES: Final = {
     "private": "the mark private on",
     "destructor": "the mark destructor on",
     "nonexec": "the mark nonexec on",
+    "unread_rules": "the unsupported rules of",
 }
 _SHOWN: Final = 5
 

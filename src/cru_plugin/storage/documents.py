@@ -26,6 +26,8 @@ from cru_plugin.syntax.spec import (
     ModuleSpec,
     OperatorSpec,
     Portable,
+    RuleSpec,
+    UnreadRule,
     encode_all,
 )
 from cru_plugin.terms.term import Term as Inner
@@ -123,12 +125,14 @@ def _result_document(result: Result[Any]) -> schema.ResultDocument:
 def _theory_document(spec: ModuleSpec) -> schema.TheoryDocument:
     operators = [schema.Operator(**_fields(operator)) for operator in spec.operators]
     equations = [schema.Equation(**_fields(equation)) for equation in spec.equations]
+    rules = [schema.Rule(**_fields(rule)) for rule in spec.rules]
+    unread = [schema.UnreadRule(*rule) for rule in spec.unread_rules]
     return schema.TheoryDocument(
-        spec.name, spec.sorts, spec.subsorts, operators, spec.variables, equations
+        spec.name, spec.sorts, spec.subsorts, operators, spec.variables, equations, rules, unread
     )
 
 
-def _fields(spec: OperatorSpec | EquationSpec) -> dict[str, Any]:
+def _fields(spec: OperatorSpec | EquationSpec | RuleSpec) -> dict[str, Any]:
     return {
         name: _graph(value) if isinstance(value, Portable) else value
         for name, value in spec._asdict().items()
@@ -278,8 +282,14 @@ def _theory(document: schema.TheoryDocument) -> TheoryCore:
         EquationSpec(**_spec_fields(equation, f"$.equations[{n}]"))
         for n, equation in enumerate(document.equations)
     )
+    rules = tuple(
+        RuleSpec(**_spec_fields(rule, f"$.rules[{n}]")) for n, rule in enumerate(document.rules)
+    )
+    unread = tuple(UnreadRule(*astuple(rule)) for rule in document.unread_rules)
     order = document.sorts, document.subsorts
-    spec = ModuleSpec(document.name, *order, operators, document.variables, equations)
+    spec = ModuleSpec(
+        document.name, *order, operators, document.variables, equations, rules, unread
+    )
     try:
         return TheoryCore(spec)
     except TheoryError as error:
@@ -300,7 +310,9 @@ def _faulty_field(spec: ModuleSpec) -> str:
     return "equations"
 
 
-def _spec_fields(declaration: schema.Operator | schema.Equation, path: str) -> dict[str, Any]:
+def _spec_fields(
+    declaration: schema.Operator | schema.Equation | schema.Rule, path: str
+) -> dict[str, Any]:
     fields = asdict(declaration, recurse=False)
     for name, value in fields.items():
         if isinstance(value, schema.Graph):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal, TypeVar
 
-from attrs import define
+from attrs import Factory, define
 from cattrs import BaseValidationError, Converter, transform_error
 from cattrs.cols import list_structure_factory
 from cattrs.v import format_exception
@@ -107,6 +107,7 @@ class Operator:
     private: bool = False
     destructor: bool = False
     metadata: str = ""
+    frozen: tuple[int, ...] = ()
 
 
 @define
@@ -120,6 +121,22 @@ class Equation:
 
 
 @define
+class Rule:
+    left: Graph
+    right: Graph
+    label: str = ""
+    narrowing: bool = False
+    nonexec: bool = False
+    metadata: str = ""
+
+
+@define
+class UnreadRule:
+    reason: str
+    narrowing: bool = False
+
+
+@define
 class TheoryDocument:
     name: str
     sorts: tuple[str, ...]
@@ -127,6 +144,8 @@ class TheoryDocument:
     operators: list[Operator]
     variables: tuple[tuple[str, str], ...]
     equations: list[Equation]
+    rules: list[Rule] = Factory(list)
+    unread_rules: list[UnreadRule] = Factory(list)
 
 
 class _Mismatch(Exception):

@@ -1,15 +1,23 @@
-"""Reads single declarations of sorts, variables, operators and equations."""
+"""Reads single declarations of sorts, variables, operators, equations and rules."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 from typing import Any, Final, NamedTuple
 
-from cru_plugin.errors import ParseError
+from cru_plugin.errors import ParseError, SortError
 from cru_plugin.syntax.lexer import NESTING, SPECIALS, Token
 from cru_plugin.syntax.names import HOLE, is_sort_name, join_name, pieces
 from cru_plugin.syntax.notation import Notation
-from cru_plugin.syntax.spec import EquationSpec, OperatorSpec, encode, split_metadata
+from cru_plugin.syntax.spec import (
+    EquationSpec,
+    OperatorSpec,
+    Portable,
+    RuleSpec,
+    UnreadRule,
+    encode,
+    split_metadata,
+)
 from cru_plugin.syntax.statements import DECLARATIONS, Cursor, Statement
 from cru_plugin.syntax.strings import unquote
 from cru_plugin.syntax.wording import suggestion, undeclared_sort
@@ -20,9 +28,10 @@ _FLAGS: Final = {
     "iter": "iterated", "iterated": "iterated",
 }  # fmt: skip
 _IGNORED: Final = (
-    "memo", "frozen", "format", "latex", "config", "configuration", "obj", "object", "msg",
+    "memo", "format", "latex", "config", "configuration", "obj", "object", "msg",
     "message", "portal", "pconst",
 )  # fmt: skip
+_NAMES_TOO: Final = (*_IGNORED, "frozen")  # after `id:`, these are the identity
 _REFUSED: Final = {
     "special": "a built-in operator",
     "poly": "a polymorphic operator",
@@ -32,7 +41,7 @@ _REFUSED: Final = {
 }
 OPERATOR_ATTRIBUTES: Final = frozenset([
     *_FLAGS, *_IGNORED, *_REFUSED, "id:", "identity:", "left", "right", "prec", "precedence",
-    "gather", "ditto", "metadata", "rpo",
+    "gather", "ditto", "metadata", "rpo", "frozen",
 ])  # fmt: skip
 _EQUATION_ATTRIBUTES: Final = frozenset([
     "variant", "nonexec", "label", "metadata", "owise", "otherwise", "print", "narrowing", "dnt",
@@ -116,6 +125,29 @@ def read_operators(statement: Statement, sorts: Collection[str]) -> list[Operato
 
 
 def read_equation(statement: Statement, notation: Notation) -> EquationSpec:
+    left, right, fields = _read_sides(statement, notation, "an equation", "=")
+    fields.pop("narrowing", None)
+    return EquationSpec(left, right, **fields)
+
+
+def read_rule(statement: Statement, notation: Notation) -> RuleSpec | UnreadRule:
+    """A module with a rule that cannot be read still serves every query but a search."""
+    keyword, tokens, _ = statement
+    if keyword.text == "crl":  # Maude does not narrow with one either
+        return UnreadRule(f"{keyword.place}: a conditional rule (`crl`) is not supported")
+    try:
+        left, right, fields = _read_sides(statement, notation, "a rule", "=>")
+    except (ParseError, SortError) as error:
+        attributes = tokens[_attributes_start(tokens, notation) :]
+        narrowing = any(token.text == "narrowing" for token in attributes)
+        return UnreadRule(str(error).partition("\n")[0], narrowing)
+    fields.pop("variant", None)
+    return RuleSpec(left, right, **fields)
+
+
+def _read_sides(
+    statement: Statement, notation: Notation, what: str, sign: str
+) -> tuple[Portable, Portable, dict[str, Any]]:
     keyword, tokens, _ = statement
     fields: dict[str, Any] = {"place": keyword.place}
     if len(tokens) > 3 and [tokens[i].text for i in (0, 2, 3)] == ["[", "]", ":"]:
@@ -125,9 +157,9 @@ def read_equation(statement: Statement, notation: Notation) -> EquationSpec:
     if start < len(tokens):
         fields |= _equation_attributes(Cursor(tokens[start], tokens[start + 1 : -1]))
     if start == 0:
-        raise keyword.after().error("expected an equation, `left = right`")
-    left, right = notation.phrase(tokens[:start], ("=",))
-    return EquationSpec(encode(left), encode(right), **fields)
+        raise keyword.after().error(f"expected {what}, `left {sign} right`")
+    left, right = notation.phrase(tokens[:start], (sign,))
+    return encode(left), encode(right), fields
 
 
 def _sort_name(cursor: Cursor) -> str:
@@ -222,7 +254,7 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
             side = word if word in ("left", "right") else "both"
             if side != "both" and not cursor.accept("identity:"):
                 cursor.expect("id:")
-            term = [cursor.take("the identity")] if cursor.peek().text in _IGNORED else []
+            term = [cursor.take("the identity")] if cursor.peek().text in _NAMES_TOO else []
             term += cursor.until(OPERATOR_ATTRIBUTES | {"]"})
             if not term:
                 raise cursor.peek().error("expected the identity")
@@ -237,6 +269,8 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
             fields["gather"] = "".join(letter.text for letter in _parenthesised(cursor))
         elif word == "rpo":  # a hint for termination tools
             cursor.number("a rank in the path order")
+        elif word == "frozen":
+            fields["frozen"] = _frozen_arguments(cursor, len(spec.domain))
         elif word == "ditto":
             ditto = token
         elif word == "metadata":
@@ -250,6 +284,14 @@ def _operator_attributes(cursor: Cursor, spec: OperatorSpec) -> OperatorText:
         else:
             raise _unknown_attribute(token, OPERATOR_ATTRIBUTES)
     return OperatorText(spec._replace(**fields), identity, ditto)
+
+
+def _frozen_arguments(cursor: Cursor, arity: int) -> tuple[int, ...]:
+    """Maude disregards a number that is no argument's."""
+    if cursor.peek().text != "(":
+        return tuple(range(arity))
+    listed = [token.text for token in _parenthesised(cursor)]
+    return tuple(i for i in range(arity) if str(i + 1) in listed)
 
 
 def _attributes_start(tokens: list[Token], notation: Notation) -> int:
@@ -270,7 +312,7 @@ def _equation_attributes(cursor: Cursor) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     while cursor:
         token = cursor.take("")
-        if token.text in ("variant", "nonexec"):
+        if token.text in ("variant", "nonexec", "narrowing"):
             fields[token.text] = True
         elif token.text == "label":
             fields["label"] = cursor.take("a label").text

@@ -7,8 +7,8 @@ from typing import Final
 from cru_plugin.errors import CruError
 from cru_plugin.syntax import declarations
 from cru_plugin.syntax.declarations import OperatorText, unsupported
-from cru_plugin.syntax.module import Module, build, equation, merge
-from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec, encode
+from cru_plugin.syntax.module import Module, build, equation, merge, sides
+from cru_plugin.syntax.spec import ModuleSpec, OperatorSpec, RuleSpec, UnreadRule, encode
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS, Cursor, ModuleText
 from cru_plugin.syntax.wording import suggestion
 from cru_plugin.terms.signature import Signature
@@ -56,8 +56,16 @@ def flatten(name: str, text: ModuleText, imported: list[ModuleSpec]) -> Module:
     added = tuple(
         declarations.read_equation(each, module.notation) for each in text.statements("eq")
     )
+    stated = [declarations.read_rule(r, module.notation) for r in text.statements("rl", "crl")]
+    rules = tuple(rule for rule in stated if isinstance(rule, RuleSpec))
+    unread = tuple(rule for rule in stated if isinstance(rule, UnreadRule))
     return module._replace(
-        spec=module.spec._replace(equations=spec.equations + added),
+        spec=module.spec._replace(
+            equations=spec.equations + added,
+            rules=spec.rules + rules,
+            unread_rules=spec.unread_rules + unread,
+        ),
+        rules=module.rules + [sides(module.notation, rule) for rule in rules],
         equations=module.equations + [equation(module.notation, each) for each in added],
     )
 
@@ -112,7 +120,7 @@ def _with_operators(spec: ModuleSpec, order: Signature, texts: list[OperatorText
     operators = [text.spec for text in texts]
     if any(text.identity for text in texts):
         plain = tuple(op._replace(identity=None) for op in operators)
-        notation = build(spec._replace(operators=plain, equations=())).notation
+        notation = build(spec._replace(operators=plain, equations=(), rules=())).notation
         for number, (op, tokens, _) in enumerate(texts):
             if tokens:
                 beside = (

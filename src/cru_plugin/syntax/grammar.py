@@ -22,7 +22,8 @@ CACHE_SIZE: Final = 4096
 # Tokens that no text holds, as each has a space.
 END: Final = " end"
 BESIDE: Final = " beside"  # between terms that are given apart but share a kind
-PUNCTUATION: Final = ("(", ")", ",", "=", "=?", "<=?", "/\\", END, BESIDE)
+SEARCH_ARROWS: Final = ("=>1", "=>+", "=>*", "=>!")
+PUNCTUATION: Final = ("(", ")", ",", "=", "=?", "<=?", "=>", *SEARCH_ARROWS, "/\\", END, BESIDE)
 
 
 @final

@@ -22,7 +22,6 @@ MAX_IMPORT_DEPTH: Final = 100
 
 _NOWHERE: Final = Line(1, "", prelude.SOURCE)
 _NAMING: Final = ("sort", "sorts", "op", "ops", "var", "vars")
-_WITH_TERMS: Final = ("eq",)
 
 
 class Import(NamedTuple):
@@ -128,7 +127,10 @@ class Library:
         imports = [self._import(name, token) for token in automatic + tokens]
         specs = [spec for each in imports for spec in each.specs]
         offered = frozenset([part for each in imports for part in each.offered])
-        wanted = _mentioned(text, specs, offered)
+        wanted = _mentioned(text, specs, offered, ("eq",))
+        if text.statements("rl"):  # arithmetic in a rule costs that rule, not the whole theory
+            harmless = offered.difference(prelude.ARITHMETIC)
+            wanted = _mentioned(text, specs, harmless, ("eq", "rl")) | wanted
         module = flatten(name, text, [*map(prelude_part, wanted), *specs])
         if "NAT-OPS" in offered and "NAT-OPS" not in wanted and _extends_arithmetic(module):
             wanted["NAT-OPS"] = text.header[0]
@@ -176,15 +178,18 @@ def _summands(statement: Statement) -> Iterator[Token]:
 
 
 def _mentioned(
-    text: ModuleText, imported: list[ModuleSpec], offered: Collection[str]
+    text: ModuleText,
+    imported: list[ModuleSpec],
+    offered: Collection[str],
+    with_terms: tuple[str, ...],
 ) -> dict[str, Token]:
     """The offered parts that the module uses without declaring them, each with a use."""
     tokens = {
         token.text: token
-        for statement in text.statements(*_NAMING, "subsort", "subsorts", *_WITH_TERMS)[::-1]
+        for statement in text.statements(*_NAMING, "subsort", "subsorts", *with_terms)[::-1]
         for token in _unlabelled(statement.rest)
         # Outside terms, a sign is punctuation, as in `A < B` and `gather (& E)`.
-        if statement.keyword.text in _WITH_TERMS or token.text[0].isalnum()
+        if statement.keyword.text in with_terms or token.text[0].isalnum()
     }
     names = [op.name for spec in imported for op in spec.operators]
     names += [sort for spec in imported for sort in spec.sorts]

@@ -8,11 +8,11 @@ from cru_plugin.errors import SortError, TheoryError
 from cru_plugin.syntax.fixity import ANY
 from cru_plugin.syntax.names import HOLE, is_sort_name, pieces
 from cru_plugin.syntax.notation import Notation
-from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode
+from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, RuleSpec, decode
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.term import Term, variable
 
-_Placed = TypeVar("_Placed", OperatorSpec, EquationSpec)
+_Placed = TypeVar("_Placed", OperatorSpec, EquationSpec, RuleSpec)
 _EQUATION_SETS = 28  # for one signature: their bits stay within a small int
 
 
@@ -21,6 +21,7 @@ class Module(NamedTuple):
     signature: Signature
     notation: Notation
     equations: list[Equation]  # one for each of `spec.equations`
+    rules: list[Equation]  # and for each of `spec.rules`
 
 
 def build(spec: ModuleSpec, *, shared: bool = True) -> Module:
@@ -35,7 +36,8 @@ def build(spec: ModuleSpec, *, shared: bool = True) -> Module:
     except SortError as error:
         raise TheoryError(str(error)) from None
     notation = Notation(signature, operators, variables)
-    return Module(spec, signature, notation, [equation(notation, eq) for eq in spec.equations])
+    equations = [equation(notation, each) for each in spec.equations]
+    return Module(spec, signature, notation, equations, [sides(notation, r) for r in spec.rules])
 
 
 def _signature(
@@ -74,22 +76,37 @@ def merge(name: str, specs: Iterable[ModuleSpec]) -> ModuleSpec:
         _distinct(op for spec in specs for op in spec.operators),
         (),
         _distinct(eq for spec in specs for eq in spec.equations),
+        _distinct(rule for spec in specs for rule in spec.rules),
+        tuple(dict.fromkeys(rule for spec in specs for rule in spec.unread_rules)),
     )
 
 
-def equation(notation: Notation, spec: EquationSpec) -> Equation:
-    """The equation over the notation's signature, unless it is malformed."""
+def sides(notation: Notation, spec: EquationSpec | RuleSpec) -> Equation:
+    """The sides over the notation's signature, which must be of one kind."""
     place = f"{spec.place}: " if spec.place else ""
     try:
         left, right = (decode(notation.signature, side, check_axioms=False) for side in spec[:2])
     except SortError as error:
         raise TheoryError(f"{place}{error}") from None
+    found = Equation(left, right, spec.place)
+    if left.sort.kind is not right.sort.kind:
+        text = _text(notation, found, "=>" if isinstance(spec, RuleSpec) else "=")
+        raise TheoryError(f"{place}the sides of `{text}` are of different kinds")
+    return found
+
+
+def _text(notation: Notation, found: Equation, sign: str = "=") -> str:
+    return f" {sign} ".join(notation.format(side, implicit=True) for side in found[:2])
+
+
+def equation(notation: Notation, spec: EquationSpec) -> Equation:
+    """The equation over the notation's signature, unless it is malformed."""
+    place = f"{spec.place}: " if spec.place else ""
+    found = sides(notation, spec)
 
     def text() -> str:
-        return " = ".join(notation.format(side, implicit=True) for side in (left, right))
+        return _text(notation, found)
 
-    if left.sort.kind is not right.sort.kind:
-        raise TheoryError(f"{place}the sides of `{text()}` are of different kinds")
     if not spec.nonexec:
         for head in spec.right.heads:
             if head.role == "var" and head not in spec.left.heads:
@@ -97,12 +114,12 @@ def equation(notation: Notation, spec: EquationSpec) -> Equation:
                     f"{place}{head.name} is on the right of `{text()}` but not on the left, so "
                     "rewriting has no value for it. Bind it on the left, or reverse the equation."
                 )
-        if left.is_variable:
+        if found.left.is_variable:
             raise TheoryError(
                 f"{place}the left side of `{text()}` is a variable, so it would rewrite every "
                 "term without end. Reverse the equation, or mark it `nonexec`."
             )
-    return Equation(left, right, spec.place)
+    return found
 
 
 def _distinct(items: Iterable[_Placed]) -> tuple[_Placed, ...]:
@@ -125,6 +142,8 @@ def _check_syntax(op: OperatorSpec) -> None:
         raise _refusal(op, f"a precedence must be from 0 to {ANY}")
     if op.gather is not None and (len(op.gather) != len(op.domain) or op.gather.strip("eE&")):
         raise _refusal(op, "gather needs one of e, E and & for each argument")
+    if not set(op.frozen) <= set(range(len(op.domain))):
+        raise _refusal(op, "frozen needs the numbers of arguments, from 0")
     if op.iterated and len(op.domain) != 1:
         raise _refusal(op, "iter needs an operator of one argument")
     if op.identity_side not in ("both", "left", "right"):

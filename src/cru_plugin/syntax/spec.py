@@ -52,6 +52,7 @@ class OperatorRecord(NamedTuple, Generic[Identity]):
     private: bool = False  # the attacker cannot apply it
     destructor: bool = False  # in a process, it fails where no equation takes it away
     metadata: str = ""
+    frozen: tuple[int, ...] = ()  # the arguments, from 0, in which no rule applies
 
 
 class OperatorSpec(OperatorRecord[Portable]):
@@ -76,6 +77,25 @@ class EquationSpec(NamedTuple):
     place: str = ""
 
 
+class RuleSpec(NamedTuple):
+    """One `rl` line."""
+
+    left: Portable
+    right: Portable
+    label: str = ""
+    narrowing: bool = False
+    nonexec: bool = False
+    metadata: str = ""
+    place: str = ""
+
+
+class UnreadRule(NamedTuple):
+    """A rule that is not supported. Only a search that needs it is refused."""
+
+    reason: str  # with the rule's place
+    narrowing: bool = False  # whether Maude would narrow with it
+
+
 class ModuleSpec(NamedTuple):
     """A module with its imports flattened into it."""
 
@@ -85,6 +105,8 @@ class ModuleSpec(NamedTuple):
     operators: tuple[OperatorSpec, ...] = ()
     variables: tuple[tuple[str, str], ...] = ()  # (name, sort)
     equations: tuple[EquationSpec, ...] = ()
+    rules: tuple[RuleSpec, ...] = ()
+    unread_rules: tuple[UnreadRule, ...] = ()
 
 
 def joined_metadata(op: OperatorSpec) -> str:

@@ -12,7 +12,7 @@ from typing import Final, NamedTuple, TypeVar
 
 from cru_plugin.syntax.lexer import SPECIALS
 from cru_plugin.syntax.names import HOLE, QIDS, is_verbatim, join_name, pieces
-from cru_plugin.syntax.spec import EquationSpec, Head, ModuleSpec, OperatorSpec, Portable
+from cru_plugin.syntax.spec import EquationSpec, Head, ModuleSpec, OperatorSpec, Portable, RuleSpec
 from cru_plugin.syntax.statements import DECLARATIONS, MODULE_ENDS
 
 TAKEN: Final = "%%"
@@ -20,6 +20,7 @@ TAKEN: Final = "%%"
 Reserved = Collection[str | tuple[str, int]]  # names, and operators by name and arity
 
 _Key = TypeVar("_Key")
+_Stated = TypeVar("_Stated", EquationSpec, RuleSpec)
 
 _ENDS: Final = frozenset(MODULE_ENDS.values())
 _KEYWORDS: Final = frozenset([*DECLARATIONS, *MODULE_ENDS, *_ENDS, "is"])
@@ -67,11 +68,12 @@ class Renaming(NamedTuple):
             subsorts=tuple((self.sort(lower), self.sort(upper)) for lower, upper in spec.subsorts),
             operators=tuple(map(self._operator, operators)),
             variables=tuple((name, self.sort(sort)) for name, sort in spec.variables),
-            equations=tuple(
-                eq._replace(left=self.term(eq.left), right=self.term(eq.right))
-                for eq in spec.equations
-            ),
+            equations=tuple(map(self.statement, spec.equations)),
+            rules=tuple(map(self.statement, spec.rules)),
         )
+
+    def statement(self, stated: _Stated) -> _Stated:
+        return stated._replace(left=self.term(stated.left), right=self.term(stated.right))
 
     def _operator(self, op: OperatorSpec) -> OperatorSpec:
         name = self.operators.get(_key(op), op.name)
@@ -99,10 +101,13 @@ def with_words(spec: ModuleSpec) -> ModuleSpec:
         name=_as_word(spec.name),
         # Maude's `var` takes any word; others are as well off written `name:Sort`.
         variables=tuple(entry for entry in spec.variables if _is_word(entry[0])),
-        equations=tuple(
-            eq._replace(label=eq.label and _as_word(eq.label)) for eq in spec.equations
-        ),
+        equations=tuple(map(_with_word_label, spec.equations)),
+        rules=tuple(map(_with_word_label, spec.rules)),
     )
+
+
+def _with_word_label(stated: _Stated) -> _Stated:
+    return stated._replace(label=stated.label and _as_word(stated.label))
 
 
 def for_maude(spec: ModuleSpec, reserved: Reserved) -> Renaming:
@@ -114,7 +119,7 @@ def for_maude(spec: ModuleSpec, reserved: Reserved) -> Renaming:
         reserved,
     )
     # Maude would take a literal for a variable, and so an equation about it for a general law.
-    terms = [side for eq in spec.equations for side in eq[:2]]
+    terms = [side for each in spec.equations + spec.rules for side in (each.left, each.right)]
     terms += [op.identity for op in spec.operators if op.identity]
     quoted = {op.result for op in spec.operators if op.name == QIDS}  # QID has its own literals
     constants = {
@@ -170,21 +175,21 @@ def restoring(spec: ModuleSpec) -> Renaming:
     return Renaming(sorts, operators, literals)
 
 
-def portable_equation(equation: EquationSpec) -> EquationSpec:
+def portable(stated: _Stated) -> _Stated:
     """With no variable named like Maude's own: #1, %1 or @1; or like a string."""
-    heads = [head for side in equation[:2] for head in side.heads if head.role == "var"]
+    heads = [head for side in stated[:2] for head in side.heads if head.role == "var"]
     prefix = "V"
     while any(head.name.startswith(prefix) for head in heads):
         prefix += "V"
     own = {head: head.name for head in heads if re.fullmatch(r"[#%@][0-9]+", head.name)}
     own |= {head: _quoted(head.name) for head in heads if '"' in head.name}
     renaming = Renaming({}, {}, {head: head._replace(name=prefix + own[head]) for head in own})
-    return equation._replace(left=renaming.term(equation.left), right=renaming.term(equation.right))
+    return renaming.statement(stated)
 
 
-def with_old_label(equation: EquationSpec) -> EquationSpec:
-    old = _unescape(equation.label)
-    return equation._replace(label=old) if old and not _is_word(old) else equation
+def with_old_label(stated: _Stated) -> _Stated:
+    old = _unescape(stated.label)
+    return stated._replace(label=old) if old and not _is_word(old) else stated
 
 
 def _as_word(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Final
 
 from cru_plugin.syntax.commands import Command
@@ -10,13 +11,20 @@ from cru_plugin.syntax.library import prelude_part
 from cru_plugin.syntax.module import Module, build, merge
 from cru_plugin.syntax.names import BOOL_WORDS, NUMERALS, QIDS, join_name, single_token
 from cru_plugin.syntax.notation import Notation, ParsedProblem
-from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, OperatorSpec, decode, joined_metadata
+from cru_plugin.syntax.spec import (
+    EquationSpec,
+    ModuleSpec,
+    OperatorSpec,
+    RuleSpec,
+    decode,
+    joined_metadata,
+)
 from cru_plugin.syntax.strings import quote
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import Term
 
 # Where a module's operators use these, a side of an equation could be read past its end.
-_SEPARATORS: Final = ("=", "=?", "<=?", "/\\", ".", ":", "[", "such")
+_SEPARATORS: Final = ("=", "=>", "=?", "<=?", "/\\", ".", ":", "[", "such")
 _MARKERS: Final = {"NAT": NUMERALS, "QID": QIDS}
 
 
@@ -36,12 +44,16 @@ def format_module(spec: ModuleSpec) -> str:
         by_sort.setdefault(sort, []).append(name)
     for sort, names in by_sort.items():
         lines.append(f"var{'s' * (len(names) > 1)} {' '.join(names)} : {sort}")
-    lines += [_equation(notation, each, equations[each]) for each in spec.equations]
+    lines += [format_statement(notation, each, equations[each]) for each in spec.equations]
+    lines += map(partial(format_statement, notation), spec.rules, module.rules)
 
     clashes = not imported and BOOL_WORDS & {*spec.sorts, *notation.vocabulary.tokens}
     preamble = "set include BOOL off .\n" if clashes else ""
     body = "".join(f"  {line} .\n" for line in lines)
-    return f"{preamble}fmod {single_token(spec.name)} is\n{body}endfm\n"
+    for rule in spec.unread_rules:
+        preamble += f"--- A rule is left out: {' '.join(rule.reason.split())}\n"
+    start, end = ("mod", "endm") if spec.rules else ("fmod", "endfm")
+    return f"{preamble}{start} {single_token(spec.name)} is\n{body}{end}\n"
 
 
 def format_command(command: Command, body: ParsedProblem, module: Module) -> str:
@@ -100,6 +112,9 @@ def _operator(notation: Notation, op: OperatorSpec) -> str:
         attributes.append(f"gather ({' '.join(op.gather)})")
     if metadata := joined_metadata(op):
         attributes.append(f"metadata {quote(metadata)}")
+    if op.frozen:
+        listed = f" ({' '.join(str(i + 1) for i in op.frozen)})"
+        attributes.append("frozen" + listed * (len(op.frozen) < len(op.domain)))
     name = join_name([op.name])
     if name[0] == "(" or name.count("(") != name.count(")"):
         name = single_token(name)
@@ -108,14 +123,19 @@ def _operator(notation: Notation, op: OperatorSpec) -> str:
     return " ".join(["op", name, ":", *op.domain, "->", op.result]) + _bracketed(attributes)
 
 
-def _equation(notation: Notation, spec: EquationSpec, equation: Equation) -> str:
-    flags = {"variant": spec.variant, "nonexec": spec.nonexec}
+def format_statement(notation: Notation, spec: EquationSpec | RuleSpec, equation: Equation) -> str:
+    """Without its period."""
+    if isinstance(spec, RuleSpec):
+        keyword, sign, flags = "rl", " => ", {"narrowing": spec.narrowing}
+    else:
+        keyword, sign, flags = "eq", " = ", {"variant": spec.variant}
+    flags["nonexec"] = spec.nonexec
     attributes = [word for word, holds in flags.items() if holds]
     if spec.metadata:
         attributes.append(f"metadata {quote(spec.metadata)}")
     label = f"[{single_token(spec.label)}] : " if spec.label else ""
-    sides = " = ".join(_side(notation, side) for side in (equation.left, equation.right))
-    return f"eq {label}{sides}{_bracketed(attributes)}"
+    sides = sign.join(_side(notation, side) for side in (equation.left, equation.right))
+    return f"{keyword} {label}{sides}{_bracketed(attributes)}"
 
 
 def _bracketed(attributes: list[str]) -> str:
