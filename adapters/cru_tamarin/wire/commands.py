@@ -5,10 +5,10 @@ from __future__ import annotations
 from cru_plugin import Limits, Term
 from cru_tamarin.wire.order import Order
 from cru_tamarin.wire.printing import (
+    Numbering,
     Printer,
     as_written,
     bindings,
-    numbered_unifier,
     renaming,
     sort_of,
 )
@@ -59,7 +59,8 @@ class Solver:
             return "No unifier.\n"
         variables = self._variables(reader, terms)
         values = Printer(self._module.spellings).values
-        return _solutions("Unifier", [numbered_unifier(values(variables, a)) for a in answers])
+        numbered = Numbering(list(variables)).unifier
+        return _solutions("Unifier", [numbered(values(variables, a)) for a in answers])
 
     def _match(self, body: str) -> str:
         reader = self._module.axioms
@@ -70,7 +71,7 @@ class Solver:
             return "No match.\n"
         variables = self._variables(reader, [pattern])
         values = Printer(self._module.spellings).values
-        return _solutions("Matcher", [bindings(values(variables, a)) for a in answers])
+        return _solutions("Matcher", [bindings(variables, values(variables, a)) for a in answers])
 
     def _reduce(self, body: str) -> str:
         reader = self._module.reader_for(body)

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from cru_plugin import App, Literal, Substitution, Term, Var
 from cru_tamarin.walking import subterms
 
 _MARK = "\u0100"  # stands around a variable until it has its number; no name holds it
-_BREAK = "\u0101"
+BREAK = "\u0101"  # between texts that are finished together; no name holds it either
+_PLACE_BITS = 32  # a use in one binding outweighs all those in earlier ones
 _SORTS = frozenset(["Msg", "Pub", "Fresh", "Node", "TamNat", "TOP"])
+
+_Uses = tuple[list[str], bool]  # a value's variables, and whether it only renames its own
 
 
 class Printer:
@@ -24,9 +29,13 @@ class Printer:
         except RecursionError:
             return [self._text(part) for part in subterms([term])][-1]
 
-    def values(self, variables: dict[str, Term], answer: Substitution) -> dict[str, str]:
+    def drafts(self, terms: Iterable[Term]) -> list[str]:
+        known = self._texts.get
+        return [known(term) or self.draft(term) for term in terms]
+
+    def values(self, variables: dict[str, Term], answer: Substitution) -> list[str]:
         """A draft for each variable. Tamarin wants all bound, also those left alone."""
-        return {name: self.draft(answer(variable)) for name, variable in variables.items()}
+        return self.drafts(map(answer, variables.values()))
 
     def _text(self, term: Term) -> str:
         text = self._texts.get(term)
@@ -53,58 +62,72 @@ def as_written(draft: str) -> str:
     return draft.replace(_MARK, "")
 
 
-def bindings(drafts: dict[str, str]) -> str:
-    return "".join([f"{variable} --> {value}\n" for variable, value in drafts.items()])
+def bindings(variables: Iterable[str], values: list[str]) -> str:
+    return "".join(map("{} --> {}\n".format, variables, values))
 
 
 def renaming(variables: list[str]) -> str:
     """The bindings of a unifier that changes nothing."""
-    return bindings({old: _new(old, n) for n, old in enumerate(variables, 1)})
+    values = [f"#{n}{old[old.rindex(':') :]}" for n, old in enumerate(variables, 1)]
+    return bindings(variables, values)
 
 
-def _new(variable: str, number: int) -> str:
-    return f"#{number}{variable[variable.rindex(':') :]}"
+class Numbering:
+    """Numbers the variables in the answers to one command.
 
-
-# Tamarin sorts a sum by the numbers of its new variables and then names them in that order. So a
-# saved proof replays only if the numbers within each sum rise as Maude's do.
-
-
-def numbered_unifier(drafts: dict[str, str]) -> str:
-    """Maude numbers the variables that it kept, and then those that it made to split sums."""
-    kept, places = _uses(drafts)
-    made = sorted(places.keys() - kept.keys(), key=lambda name: (places[name], name))
-    return _numbered(bindings(drafts), [*kept, *made], 0)
-
-
-def numbered_variant(terms: list[str], drafts: dict[str, str], taken: int) -> tuple[list[str], int]:
-    """The terms and then the values, with variables after `taken`; and the last one's number.
-
-    Maude numbers an equation's variables first, and those that cancel are the most shared.
+    Tamarin sorts a sum by the numbers of its new variables and then names them in that order. So
+    a saved proof replays only if the numbers within each sum rise as Maude's do.
     """
-    kept, places = _uses(drafts)
-    made = sorted(places.keys() - kept.keys(), key=lambda v: (-len(places[v]), places[v], v))
-    text = _numbered(_BREAK.join([*terms, *drafts.values()]), [*made, *kept], taken)
-    return text.split(_BREAK), taken + len(places)
 
+    def __init__(self, variables: list[str]) -> None:
+        self._variables = variables
+        self._known: list[dict[str, _Uses]] = [{} for _ in variables]
+        self._sorts: dict[str, str] = {}
 
-def _uses(drafts: dict[str, str]) -> tuple[dict[str, None], dict[str, list[int]]]:
-    """The variables that stand for one of the command's; and where each occurs, last first."""
-    kept: dict[str, None] = {}
-    places: dict[str, list[int]] = {}
-    place = len(drafts)
-    for variable, value in reversed(drafts.items()):
-        place -= 1
+    def unifier(self, values: list[str]) -> str:
+        """Maude numbers the variables that it kept, and then those that it made to split sums."""
+        kept, made = self._order(values, 0)
+        return self._numbered(bindings(self._variables, values), kept + made, 0)
+
+    def variant(self, terms: list[str], values: list[str], taken: int) -> tuple[list[str], int]:
+        """The terms and then the values, with variables after `taken`; and the last one's number.
+
+        Maude numbers an equation's variables first, and those that cancel are the most shared.
+        """
+        kept, made = self._order(values, 1 << len(values) * _PLACE_BITS)
+        text = self._numbered(BREAK.join(terms + values), made + kept, taken)
+        return text.split(BREAK), taken + len(made) + len(kept)
+
+    def _order(self, values: list[str], bonus: int) -> tuple[list[str], list[str]]:
+        """The variables that stand for one of the command's, and the others by their last uses.
+
+        Each use brings a variable forward by `bonus`.
+        """
+        kept: list[str] = []
+        weights: dict[str, int] = {}
+        for place in range(len(values) - 1, -1, -1):
+            names, is_kept = self._known[place].get(values[place]) or self._uses(place, values)
+            if is_kept and names[0] not in kept:
+                kept.append(names[0])
+            weight = (1 << place * _PLACE_BITS) - bonus
+            for name in names:
+                weights[name] = weights.get(name, 0) + weight
+        for name in kept:
+            del weights[name]
+        return kept[::-1], sorted(sorted(weights), key=weights.__getitem__)  # noqa: C414
+
+    def _uses(self, place: int, values: list[str]) -> _Uses:
+        value = values[place]
         names = value.split(_MARK)[1::2]
-        if value[0] == _MARK and names[0].endswith(variable[variable.index(":") :]):
-            kept[names[0]] = None
         for name in names:
-            places.setdefault(name, []).append(place)
-    return dict.fromkeys(reversed(kept)), places
+            self._sorts[name] = name[name.rindex(":") :]
+        is_kept = value[0] == _MARK and self._variables[place].endswith(self._sorts[names[0]])
+        uses = self._known[place][value] = names, is_kept
+        return uses
 
-
-def _numbered(draft: str, variables: list[str], taken: int) -> str:
-    names = {old: _new(old, n) for n, old in enumerate(variables, taken + 1)}
-    parts = draft.split(_MARK)
-    parts[1::2] = map(names.__getitem__, parts[1::2])
-    return "".join(parts)
+    def _numbered(self, draft: str, variables: list[str], taken: int) -> str:
+        sorts = self._sorts
+        names = {old: f"#{n}{sorts[old]}" for n, old in enumerate(variables, taken + 1)}
+        parts = draft.split(_MARK)
+        parts[1::2] = map(names.__getitem__, parts[1::2])
+        return "".join(parts)

@@ -7,11 +7,9 @@ block of the reply is one template, filled with a choice from each group.
 
 from __future__ import annotations
 
-from itertools import product
-
 from cru_plugin import App, LimitExceeded, Limits, Term, Variant
 from cru_tamarin.walking import subterms
-from cru_tamarin.wire.printing import Printer, numbered_variant, sort_of
+from cru_tamarin.wire.printing import BREAK, Numbering, Printer, bindings, sort_of
 from cru_tamarin.wire.syntax import Module, complete
 
 MAX_VARIANTS = 5_000_000  # more would not fit in memory, here or in Tamarin
@@ -30,7 +28,7 @@ def all_variants(module: Module, subject: Term, variables: dict[str, Term], limi
     sort = sort_of(subject)
     fields: dict[Term, str] = {}
     rows: list[_Row] = [()]
-    field, taken = 1, 0  # the template's next field, and the numbers of variables given so far
+    field, taken = 0, 0  # the template's next field, and the numbers of variables given so far
     for terms, shared in _groups(places):
         own = {name: variable for name, variable in variables.items() if variable in shared}
         found = _search(module, terms, limits)
@@ -38,26 +36,32 @@ def all_variants(module: Module, subject: Term, variables: dict[str, Term], limi
             found = _by_equation(module, terms[0], found)
         choices, taken = _rows(Printer(module.spellings), found, len(terms), own, taken)
         _check_count(len(rows) * len(choices), limits)
-        rows = [row + choice for row, choice in product(rows, choices)]
+        rows = [row + choice for row in rows for choice in choices]
         if terms[0] is subject:
-            sort = f"{{{field}}}"
+            sort = f"{BREAK}{field}{BREAK}"
         for term in [*terms, *own.values()]:
             field += 1
-            fields[term] = f"{{{field}}}"
+            fields[term] = f"{BREAK}{field}{BREAK}"
         field += 1
     for variable in variables.values():
         if variable not in fields:
             taken += 1
             fields[variable] = f"#{taken}:{variable.sort}"
 
-    escaped = {
-        op: text.replace("{", "{{").replace("}", "}}") for op, text in module.spellings.items()
-    }
-    lines = [f"{name} --> {fields[variable]}\n" for name, variable in variables.items()]
-    term_text = Printer(escaped, fields).draft(subject)
-    block = f"Variant {{0}}\nrewrites: 0\n{sort}: {term_text}\n{''.join(lines)}\n".format
-    blocks = [block(number, *row) for number, row in enumerate(rows, 1)]
-    return "".join(["\n", *blocks, "No more variants.\nrewrites: 0\n"])
+    lines = bindings(variables, [fields[variable] for variable in variables.values()])
+    term_text = Printer(module.spellings, fields).draft(subject)
+    return _reply(f"\nrewrites: 0\n{sort}: {term_text}\n{lines}\n", rows)
+
+
+def _reply(template: str, rows: list[_Row]) -> str:
+    """A block for each row. In the template, each field is its number between two breaks."""
+    block = template.split(BREAK)
+    places = [int(place) for place in block[1::2]]
+    pieces = ["\n"]
+    for number, row in enumerate(rows, 1):
+        block[1::2] = [row[place] for place in places]
+        pieces += (f"Variant {number}", "".join(block))
+    return "".join([*pieces, "No more variants.\nrewrites: 0\n"])
 
 
 def _root(term: Term) -> str:
@@ -100,13 +104,14 @@ def _rows(
 ) -> tuple[list[_Row], int]:
     """Their new variables are numbered after `taken`. Also gives the highest number."""
     rows, highest = [], taken
+    numbered = Numbering(list(variables)).variant
     for rest, substitution in variants:
         terms = []
         for _ in range(width - 1):
             term, rest = rest.args
-            terms.append(printer.draft(term))
-        terms.append(printer.draft(rest))
-        texts, last = numbered_variant(terms, printer.values(variables, substitution), taken)
+            terms.append(term)
+        values = printer.values(variables, substitution)
+        texts, last = numbered(printer.drafts([*terms, rest]), values, taken)
         rows.append((sort_of(rest), *texts))
         highest = max(highest, last)
     return rows, highest
