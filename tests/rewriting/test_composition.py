@@ -2,6 +2,7 @@
 
 import pytest
 
+from cru_plugin import Limits
 from cru_plugin.axioms.subsumption import Antichain, TermTuple, most_general
 from cru_plugin.errors import VariantsDiverge
 from cru_plugin.narrowing.composition import all_variants
@@ -88,11 +89,28 @@ def test_random_terms(name):
         # The parts share a name until the last hole binds it.
         ("xor", ["x(X:M, A:E)", "x(Y:M, A:E)", "x(A:E, a)"]),
         ("pairing", ["em(X:M, a)", "pm(A:E, X:M)"]),
+        ("pairing", ["em(X:M, Y:M)"]),
+        ("pairing", ["em(X:M, X:M)"]),
     ],
 )
 def test_repeats_cycles_and_shared_names(name, texts):
     bounds = NarrowingBounds(layers=20, variants=1_000, work=1_000_000)
     assert same_as_narrowing(theories.model(name).theory, texts, (), bounds)
+
+
+def test_independent_parts_have_their_own_new_variables():
+    theory = theories.model("xor").theory
+    variants = theory.variants("p(x(X:M, a), x(Y:M, b))")
+    assert len(variants) == 16
+    for term, _ in variants:
+        left, right = term.args
+        assert not set(left.variables) & set(right.variables), term
+
+
+def test_a_product_in_an_exponent_takes_few_steps():
+    theory = theories.model("powers-destructors").theory
+    term = "p(exp(X:M, m(Y:M, A:E)), exp(X:M, Y:M))"
+    assert len(theory.variants(term, limits=Limits(steps=100_000))) == 176
 
 
 def test_the_index_keeps_what_comparing_all_pairs_does():

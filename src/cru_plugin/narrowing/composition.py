@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final, final
 
 from cru_plugin.axioms.subsumption import most_general
@@ -82,7 +82,7 @@ class Composition:
     ) -> None:
         self.context = context
         self.constraints = constraints
-        self._evaluation = Evaluation(templates, context)
+        self._evaluation = Evaluation(templates.steps, templates.extend, context)
         rewriter = templates.rewriter
         purifier = Purifier(rewriter, context, False)
         self._fragile: list[Term] = []
@@ -233,11 +233,17 @@ def all_variants(
     images: list[Term],
     constraints: list[Term],
     context: Context,
+    rename: Callable[[list[Part]], None] | None = None,
 ) -> Iterator[Variant]:
-    """A complete set of variants; the most general ones, unless plain narrowing must step in."""
+    """A complete set of variants; the most general ones, unless plain narrowing must step in.
+
+    `rename` may change the parts' new variables, which costs far less than once multiplied out.
+    """
     if templates.rewriter.any_reducible(constraints, context):
         return iter([])
     composition = Composition(templates, terms, constraints, context)
-    if composition.expand():
-        return composition.variants(images)
-    return narrow(templates, terms, images, constraints, context)
+    if not composition.expand():
+        return narrow(templates, terms, images, constraints, context)
+    if rename is not None:
+        rename(composition.parts)
+    return composition.variants(images)

@@ -6,25 +6,28 @@ reducible belong to some other row, which is what keeps the cases few.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final, final
 
 from cru_plugin.axioms.store import Store
-from cru_plugin.narrowing.operator_variants import OperatorVariant, OperatorVariants
-from cru_plugin.narrowing.root_steps import RootStep
+from cru_plugin.narrowing.root_steps import RootStep, RootSteps
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import bind_all, substitute, substitute_all
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Pair, Term, make
+from cru_plugin.terms.term import Term, make
 
 # Equations whose right sides lead on for longer may do so for ever, which only folding can tell.
 _DEPTH: Final = 4
 
+Extend = Callable[[list[Term], Symbol, list[Term], list[list[Term]], Context], bool]
+
 
 @final
 class Evaluation:
-    def __init__(self, table: OperatorVariants, context: Context) -> None:
-        self.table = table
-        self.rewriter = table.rewriter
+    def __init__(self, steps: RootSteps, otherwise: Extend | None, context: Context) -> None:
+        self.steps = steps
+        self.otherwise = otherwise  # for a hole that neither an evaluator nor the steps can take
+        self.rewriter = steps.rewriter
         self.context = context
 
     def extend(
@@ -45,26 +48,13 @@ class Evaluation:
             evaluator = rewriter.evaluators[symbol.index]
             if evaluator is not None and evaluator.variants(term, row, found, rewriter, context):
                 return True
-            steps = self.table.root_steps(symbol, context) if depth < _DEPTH else None
+            steps = self.steps.of(symbol, context) if depth < _DEPTH else None
             if steps is not None:
                 return self._by_equations(row, term, steps, found, depth)
         if rewriter.is_rigid(term):
             found.append([*row, rewriter.normalize(term, context)])
             return True
-        variants = self.table.of(symbol, args, context)
-        for variant in variants:
-            self._apply(row, variant, args, found)
-        return bool(variants)
-
-    def _apply(
-        self, row: list[Term], variant: OperatorVariant, args: list[Term], found: list[list[Term]]
-    ) -> None:
-        if variant.admits(args):
-            equations: list[Pair] = []
-            result = variant.apply(args, equations, self.context)
-            store = Store(self.context)
-            if store.add(equations):
-                self.rewriter.normal_instances([*row, result], store, found)
+        return self.otherwise is not None and self.otherwise(row, symbol, args, found, context)
 
     def _by_equations(
         self,

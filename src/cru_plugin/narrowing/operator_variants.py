@@ -5,11 +5,14 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.shapes import clash
-from cru_plugin.errors import VariantsDiverge
+from cru_plugin.axioms.store import Store
+from cru_plugin.axioms.subsumption import most_general
+from cru_plugin.errors import OutOfWork, VariantsDiverge
+from cru_plugin.narrowing.evaluation import Evaluation
 from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds
-from cru_plugin.narrowing.root_steps import RootStep, root_steps
+from cru_plugin.narrowing.root_steps import RootSteps
 from cru_plugin.rewriting.rewriter import Rewriter
-from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.context import NO_BOUND, Context
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Pair, Term, make, variables
@@ -64,12 +67,7 @@ class OperatorVariants:
     def __init__(self, rewriter: Rewriter) -> None:
         self.rewriter = rewriter
         self._table: dict[int, list[OperatorVariant]] = {}
-        self._steps: dict[Symbol, list[RootStep] | None] = {}
-
-    def root_steps(self, symbol: Symbol, context: Context) -> list[RootStep] | None:
-        if symbol not in self._steps:
-            self._steps[symbol] = root_steps(symbol, self.rewriter, context.with_same_deadline())
-        return self._steps[symbol]
+        self.steps = RootSteps(rewriter)
 
     def of(self, symbol: Symbol, args: list[Term], context: Context) -> list[OperatorVariant]:
         """The operator's variants on arguments of those sorts; none if they seem endless."""
@@ -80,10 +78,47 @@ class OperatorVariants:
         templates = self._table.get(key)
         if templates is None:
             aside = context.with_same_deadline()
-            templates = self._narrow(symbol, [aside.fresh(arg.sort) for arg in args], aside)
+            general = [aside.fresh(arg.sort) for arg in args]
+            templates = self._evaluate(symbol, general, aside)
+            if not templates:
+                templates = self._narrow(symbol, general, aside)
             # A cut-off associative search may have cut off nothing that the actual hole needs.
             templates = self._table[key] = templates if aside.complete else []
         return templates
+
+    def extend(
+        self,
+        row: list[Term],
+        symbol: Symbol,
+        args: list[Term],
+        found: list[list[Term]],
+        context: Context,
+    ) -> bool:
+        """As `Evaluation.extend`, by unifying the arguments with those of each variant."""
+        variants = self.of(symbol, args, context)
+        for variant in variants:
+            if variant.admits(args):
+                equations: list[Pair] = []
+                result = variant.apply(args, equations, context)
+                store = Store(context)
+                if store.add(equations):
+                    self.rewriter.normal_instances([*row, result], store, found)
+        return bool(variants)
+
+    def _evaluate(
+        self, symbol: Symbol, args: list[Term], context: Context
+    ) -> list[OperatorVariant]:
+        rows: list[list[Term]] = []
+        context.max_work = _BOUNDS.work
+        try:
+            if not Evaluation(self.steps, None, context).extend(args, symbol, args, rows, 0):
+                return []
+            kept = [rows[i] for i in most_general(rows, context)]
+        except OutOfWork:
+            return []
+        finally:
+            context.max_work = NO_BOUND
+        return [OperatorVariant(row[:-1], row[-1], row[:-1] == args) for row in kept]
 
     def _narrow(self, symbol: Symbol, args: list[Term], context: Context) -> list[OperatorVariant]:
         tree = Narrowing(self.rewriter, [make(symbol, args)], args, [], context, _BOUNDS)

@@ -68,15 +68,28 @@ class RootStep:
         return self.match((first, second), context) is not None
 
 
-def root_steps(symbol: Symbol, rewriter: Rewriter, context: Context) -> list[RootStep] | None:
-    """None unless every left side binds its variables to parts of the operator's arguments."""
-    if symbol.form != FREE and symbol.form != BINARY:
-        return None
-    rules = rewriter.rules[symbol.index]
-    for rule in rules:
-        if rule.left.symbol is not symbol:
+@final
+class RootSteps:
+    """Each operator's steps, prepared on first use."""
+
+    def __init__(self, rewriter: Rewriter) -> None:
+        self.rewriter = rewriter
+        self._table: dict[Symbol, list[RootStep] | None] = {}
+
+    def of(self, symbol: Symbol, context: Context) -> list[RootStep] | None:
+        """None unless every left side binds its variables to parts of the operator's arguments."""
+        if symbol not in self._table:
+            self._table[symbol] = self._prepare(symbol, context.with_same_deadline())
+        return self._table[symbol]
+
+    def _prepare(self, symbol: Symbol, context: Context) -> list[RootStep] | None:
+        if symbol.form != FREE and symbol.form != BINARY:
             return None
-        if any([term.symbol.collapses for term in subterms([rule.left])]):
-            return None
-    ways = [False, True] if symbol.comm else [False]
-    return [RootStep(rule, swapped, rewriter, context) for rule in rules for swapped in ways]
+        rules = self.rewriter.rules[symbol.index]
+        for rule in rules:
+            if rule.left.symbol is not symbol:
+                return None
+            if any([term.symbol.collapses for term in subterms([rule.left])]):
+                return None
+        ways = [False, True] if symbol.comm else [False]
+        return [RootStep(rule, way, self.rewriter, context) for rule in rules for way in ways]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cru_plugin.errors import too_many_answers
-from cru_plugin.narrowing.composition import all_variants, narrow
+from cru_plugin.narrowing.composition import Part, all_variants, narrow
 from cru_plugin.narrowing.folding import Variant
 from cru_plugin.rewriting.constructors import constructor_equations, defined_declarations
 from cru_plugin.runtime import clock
@@ -76,7 +76,9 @@ def variants(
     unknowns, avoid = _unknowns(term, irreducible, avoid)
     table = engine.operator_variants
     nodes: list[Variant] = []
-    search = all_variants(table, [term], unknowns, irreducible, context)
+    search = all_variants(
+        table, [term], unknowns, irreducible, context, lambda parts: _name(parts, avoid, context)
+    )
     try:
         for variant in search:
             nodes.append(variant)
@@ -136,6 +138,19 @@ def _collect_matchers(matchers: RigidMatchers, found: list[Answer], limit: int |
 def _unknowns(term: Term, irreducible: list[Term], avoid: set[str]) -> tuple[list[Term], set[str]]:
     names = {variable.name for variable in variables([term, *irreducible]).values()}
     return list(variables([term]).values()), avoid | names
+
+
+def _name(parts: list[Part], avoid: set[str], context: Context) -> None:
+    """Give each part's new variables names that no other part has."""
+    avoid = avoid.copy()
+    parts = sorted(parts, key=lambda part: len(part.rows))
+    for part in parts:
+        for i in range(len(part.rows)):
+            context.tick(2)
+            part.rows[i] = named(part.rows[i], part.names, avoid)
+        if part is not parts[-1]:
+            for row in part.rows:
+                avoid.update([variable.name for variable in variables(row).values()])
 
 
 def _present(
