@@ -101,7 +101,8 @@ class ConstructorRoot(UnifierIterator):
         self._remainder: Iterator[list[Term]] | None = None
         self.frames: list[Level] = []
         self._probing = Probing(context)
-        self.has_guessed = False  # whether it has made choices that `variant` would make otherwise
+        self.has_split_sum = False  # as for an `Expansion`
+        self.has_chosen = False  # whether it has made choices modulo AC, with holes still closed
         self.known_variables = 0  # how many fresh variables the root has
         self.has_holes = False
 
@@ -184,7 +185,7 @@ class ConstructorRoot(UnifierIterator):
                 return
             if self.engine.sums:
                 store.singles = Singles(self.engine, form).by_operator()
-                self.has_guessed = True
+                self.has_chosen = True
             before = store.copy()
         self.push(before, node, [], depth).solutions = Solutions(store)
 
@@ -233,7 +234,7 @@ class ConstructorRoot(UnifierIterator):
             assert isinstance(outcome, Blocked)
             expansion = Expansion(self.engine, self.direct, node, form)
             nodes = expansion.expand(outcome.holes)
-            self.has_guessed = self.has_guessed or expansion.has_narrowed
+            self.has_split_sum = self.has_split_sum or expansion.has_split_sum
         if nodes is None:
             self.overlaps = True
             self._remainder = self._by_variants(form)

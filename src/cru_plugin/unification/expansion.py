@@ -18,7 +18,9 @@ from cru_plugin.unification.nodes import Node
 
 # Rewriting a hole may make new holes. Variants never do, so bounding this ends the search.
 _GENERATIONS: Final = 3
-_FEW_SUMMANDS: Final = 2  # a sum with more has too many variants to list them all
+# A larger sum has too many variants to list them all. Opening a part of it may be enough.
+_FEW_VARIABLES: Final = 3  # in a group
+_FEW_VARIANTS: Final = 30  # otherwise, as estimated from its operator's
 
 
 class _Option:
@@ -57,7 +59,7 @@ class _Narrowable(_Option):
 
 @final
 class Expansion:
-    __slots__ = ("context", "direct", "engine", "form", "has_narrowed", "node")
+    __slots__ = ("context", "direct", "engine", "form", "has_split_sum", "node")
 
     def __init__(self, engine: Engine, direct: bool, node: Node, form: SolvedForm) -> None:
         self.engine = engine
@@ -65,7 +67,7 @@ class Expansion:
         self.node = node
         self.form = form
         self.context = form.context
-        self.has_narrowed = False  # whether it has split a hole by its variants
+        self.has_split_sum = False  # whether it has narrowed one that no solver takes
 
     def expand(self, holes: list[Hole]) -> list[Node] | None:
         """Open some of the holes. None if their operators' variants seem endless."""
@@ -162,14 +164,12 @@ class Expansion:
             return _Listed(hole, self._by_rules(hole), None)
         if solver is not None and hole.nested:
             width = len(variables([term]))
-            if solver.has_finite_variants and width <= _FEW_SUMMANDS + 1:
+            if solver.has_finite_variants and width <= _FEW_VARIABLES:
                 return _WholeSum(hole, 2 + 3 * width)
             return self._narrowable(hole)
         option = self._narrowable(hole)
-        if option is not None and option.count > 1 and term.symbol.form == MULTISET:
-            width = len({arg for arg in term.args if arg.mask})
-            if width < len(term.args) and width <= _FEW_SUMMANDS:
-                return _WholeSum(hole, option.count)
+        if option is not None and option.count > 1 and _is_short_sum(term, option.count):
+            return _WholeSum(hole, option.count)
         return option
 
     def _by_rules(self, hole: Hole) -> list[Case]:
@@ -224,7 +224,7 @@ class Expansion:
         if isinstance(option, _Listed):
             context.count_variants(max(option.count - 1, 0))
             return option.cases
-        self.has_narrowed = self.has_narrowed or option.count > 1
+        self.has_split_sum = option.count > 1 and hole.term.symbol.assoc and not hole.nested
         if not isinstance(option, _Narrowable):
             return self._by_whole_sum(hole)
         cases: list[Case] = []
@@ -258,6 +258,19 @@ class Expansion:
                 equations = [(result, value), *zip(variant.images, names, strict=True)]
                 cases.append(Case(equations, None, self._fragile([result, *variant.images])))
         return cases
+
+
+def _is_short_sum(term: Term, variants: int) -> bool:
+    """Whether it has few variants, and not just its operator's, which has about so many."""
+    width = len({arg for arg in term.args if arg.mask})
+    if term.symbol.form != MULTISET or width == len(term.args) == 2:
+        return False
+    estimate = 1
+    for _ in range(width - 1):
+        estimate *= variants
+        if estimate > _FEW_VARIANTS:
+            return False
+    return True
 
 
 def _most_open(args: list[Term]) -> int:

@@ -13,8 +13,9 @@ from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.unifier import Unifier, UnifierIterator
 from cru_plugin.unification.variant import variant_unifiers
 
-_FIRST_WAIT: Final = 1_200  # steps; each wait is two and a half times the last
-_FIRST_TURN: Final = 800  # and each turn twice the last, so the net's share of the work falls
+_FIRST_WAIT: Final = 1_200  # steps of the search; each turn comes 3.5 times as late as the last
+_FIRST_TURN: Final = 800  # each turn is 3 times the last, so their share of the work falls
+_FAVOUR: Final = 8  # how much longer turns are for sums without a solver, where they tend to win
 _LARGEST: Final = 1_000  # symbols in a query; a turn runs on top of the search's own stack
 
 
@@ -62,15 +63,17 @@ class SafetyNet(UnifierIterator):
 
     def _take_turn(self) -> None:
         context = self.context
-        if self.search.has_guessed:
+        search = self.search
+        # Merges and forced steps are the least that any strategy must do.
+        if search.overlaps or search.has_chosen or search.has_split_sum:
             if sum([left.size + right.size for left, right in self.pairs]) > _LARGEST:
                 return
-            trial = context.trial(self._turn)
+            trial = context.trial(self._turn * (_FAVOUR if search.has_split_sum else 1))
             try:
                 rows = self._by_variants(trial)
             except OutOfWork:
-                self._turn *= 2
-                self._wait = 5 * self._wait // 2
+                self._turn *= 3
+                self._wait = 7 * self._wait // 2
             except LimitExceeded:
                 context.poll()  # the query's own limits still stand
                 self._wait = NO_BOUND
@@ -79,7 +82,7 @@ class SafetyNet(UnifierIterator):
                     self._take_over(rows, trial)
                 self._wait = NO_BOUND
             context.charge(trial)
-        context.alarm_at = context.work + 3 * self._wait // 5
+        context.alarm_at = context.work + 5 * self._wait // 7
 
     def _by_variants(self, trial: Context) -> list[list[Term]]:
         table = self.search.engine.operator_variants
