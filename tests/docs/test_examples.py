@@ -18,6 +18,8 @@ SPECIAL = {
     ("docs/explaining.md", "text"),
     ("docs/json.md", "json"),
     ("docs/performance.md", "sh"),
+    ("docs/serving.md", "js"),  # server/test_server.py has this one and the next
+    ("docs/serving.md", "jsonl"),
     ("docs/tamarin.md", "sh"),
     ("docs/testing.md", "text"),
     ("docs/theories.md", "toml"),

@@ -23,6 +23,7 @@ COMMANDS = {
     "run": "run a Maude file",
     "convert": "write a theory or a term in another format",
     "check": "say whether a theory is fit for variant unification",
+    "serve": "answer JSON-RPC requests on standard input, for hosts in other languages",
     "theories": "list the built-in theories, or print one",
 }
 
