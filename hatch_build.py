@@ -99,9 +99,10 @@ def drop_unsafe_trashcans(source: str) -> None:
 
     path = generated(source)
     code = path.read_text(encoding="utf-8")
-    path.write_text(
-        re.sub(r"(?ms)^\w+_dealloc\(\w+ \*self\)$.*?^}", mended, code), encoding="utf-8"
-    )
+    code, functions = re.subn(r"(?ms)^\w+_dealloc\(\w+ \*self\)$.*?^}", mended, code)
+    if "CPy_TRASHCAN_BEGIN" in code and not functions:
+        raise SystemExit(f"{path} is not laid out as expected, so it cannot be made safe")
+    path.write_text(code, encoding="utf-8")
 
 
 def restore_docstrings(source: str) -> None:

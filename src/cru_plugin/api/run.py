@@ -63,12 +63,7 @@ def gather(
     It fills the list even if a limit stops it, and returns whether the answers are minimal.
     """
     guard = _Guard(limits, noun, started)
-
-    def work(context: Context) -> bool:
-        guard.found.clear()
-        return search(context, guard.found)
-
-    minimal: bool = guard.call(work)
+    minimal: bool = guard.call(search, True)
     return guard.result(guard.context.complete, minimal)
 
 
@@ -112,16 +107,19 @@ class _Guard:
         context.defers = True
         return context
 
-    def call(self, work: Callable[[Context], Any]) -> Any:
+    def call(self, work: Callable[..., Any], gives_list: bool = False) -> Any:
         try:
             if not self.needs_room and not (stack.deepest and lacks_room()):
                 try:
-                    return work(self.context)
+                    return work(self.context, self.found) if gives_list else work(self.context)
                 except RecursionError:
                     started = self.context.started
                     self.context = self._new_context()
                     self.context.started = started
                     self.needs_room = True
+            if gives_list:
+                self.found.clear()
+                return with_room(work, self.context, self.found)
             return with_room(work, self.context)
         except LimitExceeded as error:
             error.partial = self.result(False, False)

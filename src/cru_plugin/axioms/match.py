@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.axioms.ac.partners import WORTH_LISTING, most_constrained
 from cru_plugin.axioms.ac.sharing import Sharing
 from cru_plugin.axioms.assoc.matching import word_splits
@@ -31,6 +33,7 @@ _FEW_VARIABLES: Final = 3  # up to so many in a sum, trying their parts is quick
 
 
 @final
+@mypyc_attr(acyclic=True)
 class _Goal:
     """Patterns to share out the subjects among; for an operator that is not AC, one of each."""
 

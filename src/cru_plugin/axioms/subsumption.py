@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.axioms.instance_index import InstanceIndex, matches
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL
@@ -15,6 +17,7 @@ _FEW: Final = 8  # so many rows are compared sooner than indexed
 
 
 @final
+@mypyc_attr(acyclic=True)
 class TermTuple:
     """Terms that share their variables, with a summary that rules most matches out.
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL
 from cru_plugin.terms.term import ALL, SHALLOW, SMALL, Pair, Term, build, check_depth, make
 
@@ -65,6 +67,7 @@ def rebuild(term: Term, args: list[Term]) -> Term:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Resolver:
     """Applies triangular bindings, whose values may hold bound variables but no cycle."""
 

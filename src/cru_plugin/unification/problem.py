@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.terms.term import Pair, Term, sides_of, variables
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Problem:
     """Equations to solve, or (pattern, subject) pairs to match, with their side conditions."""
 

@@ -31,6 +31,13 @@ def basis(
     weights = left + [-weight for weight in right]
     split = len(left)
     solutions: list[list[int]] = []
+    if sum(left) == split and sum(right) == len(right):  # no repeats: a column from each side
+        for i in range(split):
+            context.tick(len(right))
+            for column in range(split, len(weights)):
+                if joins([i], column):
+                    solutions.append([i, column])
+        return solutions
     level = [_Walk([i], [left[i]], i, split) for i in range(split)]
     while level:
         shorter = len(solutions)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from cru_plugin.axioms.shapes import clash, may_fit
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
@@ -12,6 +14,7 @@ from cru_plugin.terms.term import Term, make
 
 
 @final
+@mypyc_attr(acyclic=True)
 class _Vector:
     """A minimal solution of the Diophantine equation: one thing that both sides may share."""
 
