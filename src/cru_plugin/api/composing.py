@@ -117,6 +117,6 @@ def _message_sort(core: TheoryCore) -> str:
     if len(tops) > 1:
         raise TheoryError(
             f"the theory has no sort Msg and several top sorts ({', '.join(tops)}), "
-            "so new operators need declarations with their sorts"
+            "so declare the operators with their sorts: TheoryBuilder(name).include(theory).op(...)"
         )
     return tops[0]
