@@ -31,3 +31,7 @@ __all__ = [
     "load",
     "loads",
 ]
+
+
+def comment(line: str) -> str:
+    return f"--- | {line}"

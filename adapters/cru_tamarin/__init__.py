@@ -35,6 +35,10 @@ def detect(text: str, path: str) -> bool:
     return path.lower().endswith((".spthy", ".sapic")) or re.search(header, text) is not None
 
 
+def comment(line: str) -> str:
+    return f"// {line}"
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name):

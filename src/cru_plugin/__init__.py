@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from cru_plugin.api.term import App, Literal, Var
     from cru_plugin.api.typed import LimitExceeded, Term
     from cru_plugin.builder import TheoryBuilder
-    from cru_plugin.check import Finding, Report, check_theory
+    from cru_plugin.check.checker import check_theory
+    from cru_plugin.check.report import Finding, Report
     from cru_plugin.errors import (
         CruError,
         Incomplete,
@@ -40,7 +41,8 @@ else:
         "api.term": "App Literal Var",
         "api.typed": "LimitExceeded Term",
         "builder": "TheoryBuilder",
-        "check": "Finding Report check_theory",
+        "check.checker": "check_theory",
+        "check.report": "Finding Report",
         "errors": "CruError Incomplete OptionError ParseError SortError TheoryError",
         "interchange.conversion": "convert",
         "interchange.registry": "Format Model formats load_model",

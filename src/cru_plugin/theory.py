@@ -113,10 +113,37 @@ class Theory(TheoryBase):
 
     def coherent(self, *, limits: Limits | None = None) -> Theory:
         """This theory with the extension equations that it lacks, such as `X * X * Z = Z`."""
-        from cru_plugin.check.coherence import completed
+        from cru_plugin.check.coherence import coherent
 
-        spec = completed(self._core.spec, checked_limits(limits))
+        spec = coherent(self._core.spec, checked_limits(limits))
         return self if spec is None else from_spec(spec)
+
+    def checked(self) -> Theory:
+        """This theory, unless a short search shows that answers in it may be incomplete.
+
+        Then it raises `TheoryError`, with the witness. `check_theory` does the whole proof.
+        """
+        from cru_plugin.check.screening import find_fault
+
+        fault = find_fault(self._core)
+        if fault is not None:
+            raise TheoryError(f"{self.name} is not fit for unification, as {fault}")
+        return self
+
+    def completed(self, *, exact: bool = False, limits: Limits | None = None) -> Theory:
+        """The theory made terminating, confluent and coherent; `TheoryError` if that fails.
+
+        Where completion has no end, an equation that does not follow may cut it short, with a
+        `UserWarning`. `exact` forbids that.
+        """
+        from warnings import warn
+
+        from cru_plugin.check.mending import assumption, mend
+
+        mended = mend(self._core, exact, limits)
+        for equation in mended.assumed:
+            warn(assumption(equation), stacklevel=2)
+        return from_spec(mended.spec) if mended.changes else self
 
     def without_equations(self) -> Theory:
         """The theory of the axioms alone."""

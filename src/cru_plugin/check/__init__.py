@@ -1,6 +1,1 @@
-"""Whether a theory is fit for variant unification."""
-
-from cru_plugin.check.checker import check_theory
-from cru_plugin.check.report import Finding, Report
-
-__all__ = ["Finding", "Report", "check_theory"]
+"""Whether a theory is fit for variant unification, and mending one that is not."""

@@ -8,18 +8,19 @@ from functools import partial
 from typing import Protocol
 
 from cru_plugin.api.base import TheoryBase
-from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.limits import Limits
-from cru_plugin.api.term import AnyTerm, wrap
+from cru_plugin.api.term import AnyTerm
 from cru_plugin.check.coherence import check_coherence
 from cru_plugin.check.confluence import check_confluence
 from cru_plugin.check.constructors import check_constructors
 from cru_plugin.check.finite_variants import check_finite_variants
 from cru_plugin.check.report import Finding, Report
+from cru_plugin.check.slips import slips
 from cru_plugin.check.subject import SECONDS, Outcome, Subject
 from cru_plugin.check.termination import check_termination
 from cru_plugin.check.well_formed import check_well_formed
-from cru_plugin.errors import CruError, LimitExceeded
+from cru_plugin.check.witness import Show, worded
+from cru_plugin.errors import LimitExceeded
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 
@@ -32,7 +33,6 @@ PROPERTIES = (
     "constructors",
 )
 _DIVERGENT = 1.0  # seconds for a check once normal forms are known to be missing or many
-_LONGEST = 2_000  # symbols in a term that is printed
 
 Progress = Callable[[str], AbstractContextManager[object]]
 
@@ -65,8 +65,8 @@ def refusal(name: str, failure: Finding) -> Report:
 
 def check_model(model: TheoryBase | Model, seconds: float | None, progress: Progress) -> Report:
     core = model._core if isinstance(model, TheoryBase) else model.theory._core
-    show: Callable[[AnyTerm], str] = str if isinstance(model, TheoryBase) else model.format_term
-    subject = with_room(Subject, core.spec)
+    show: Show = str if isinstance(model, TheoryBase) else model.format_term
+    subject = with_room(Subject.of, core.spec)
     found: dict[str, Finding] = {}
 
     def run(name: str, check: Callable[..., Outcome], *needs: str) -> None:
@@ -81,7 +81,10 @@ def check_model(model: TheoryBase | Model, seconds: float | None, progress: Prog
                 outcome = with_room(check, subject, context=Context(limit))
         except LimitExceeded as error:
             outcome = Outcome("unknown", str(error))
-        found[name] = _finding(core, show, name, outcome)
+        witness, terms = worded(core, show, outcome.lines)
+        found[name] = Finding(
+            name, outcome.verdict, outcome.reason, witness, tuple(terms), outcome.advice
+        )
 
     run("well-formed", check_well_formed)
     if subject.signature.flaws():
@@ -94,29 +97,5 @@ def check_model(model: TheoryBase | Model, seconds: float | None, progress: Prog
     else:
         run("finite-variants", check_finite_variants, "confluence")
     run("constructors", check_constructors)
-    return Report(core.spec.name, tuple(found.values()))
-
-
-def _finding(
-    core: TheoryCore, show: Callable[[AnyTerm], str], name: str, outcome: Outcome
-) -> Finding:
-    terms: list[AnyTerm] = []
-    lines = []
-    for line in outcome.lines:
-        text = ""
-        for piece in line:
-            if not isinstance(piece, str):
-                terms.append(wrap(core, core.translate([piece])[0]))
-                piece = _text(show, terms[-1])
-            text += piece
-        lines.append(text)
-    return Finding(name, outcome.verdict, outcome.reason, "\n".join(lines), tuple(terms))
-
-
-def _text(show: Callable[[AnyTerm], str], term: AnyTerm) -> str:
-    if term._inner.size > _LONGEST:
-        return f"<a term of {term._inner.size:,} symbols>"
-    try:
-        return show(term)
-    except CruError:  # the tool has no spelling for it
-        return str(term)
+    warnings = tuple(worded(core, show, [line])[0] for line in slips(subject))
+    return Report(core.spec.name, tuple(found.values()), warnings)

@@ -2,41 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import product
-
+from cru_plugin.api.core import BUILTIN_UNIFY
 from cru_plugin.api.limits import Limits
+from cru_plugin.check.overlaps import extensions
 from cru_plugin.check.subject import SECONDS, Outcome, Subject, counted
 from cru_plugin.errors import LimitExceeded
-from cru_plugin.rewriting.steps import instances, reducts, with_collapses
+from cru_plugin.rewriting.steps import reducts, with_collapses
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode
 from cru_plugin.terms.signature import Equation
-from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.term import Term, make, variables
+from cru_plugin.terms.term import Term
 
 _SIMPLIFYING_STEPS = 20
+_ADVICE = "add these equations; `cru check --fix` does so"
 _LARGEST = 10_000  # symbols in a term that is still searched from
 
 
 def check_coherence(subject: Subject, context: Context) -> Outcome:
-    missing = missing_extensions(subject, context)
+    # Maude-NPA solves its built-in XOR by an algorithm, which needs no extension.
+    stated = zip(subject.spec.equations, subject.stated, strict=True)
+    built_in = {law.left.symbol for how, law in stated if how.metadata == BUILTIN_UNIFY}
+    missing = [e for e in missing_extensions(subject, context) if e.left.symbol not in built_in]
     if missing:
         lines = [(each.left, " = ", each.right) for each in missing]
         lack = counted(len(missing), "extension equation")
-        return Outcome("fails", f"the theory is not coherent: it lacks {lack}", lines)
+        return Outcome("fails", f"the theory is not coherent: it lacks {lack}", lines, _ADVICE)
     if not any(symbol.assoc for symbol in subject.signature.symbols):
         return Outcome("holds", "no operator is associative")
     return Outcome("holds", "no equation lacks an extension")
 
 
 @deep
-def completed(spec: ModuleSpec, limits: Limits) -> ModuleSpec | None:
+def coherent(spec: ModuleSpec, limits: Limits) -> ModuleSpec | None:
     """The module with the extensions that it lacks, if it lacks any."""
     context = Context(SECONDS if limits.seconds is None else limits.seconds, None, limits.cancel)
     context.poll()
-    whole = extended(Subject(spec), context).spec
+    whole = extended(Subject.of(spec), context).spec
     return None if whole is spec else whole
 
 
@@ -46,7 +48,7 @@ def extended(subject: Subject, context: Context) -> Subject:
         for each in missing_extensions(subject, context)
     )
     spec = subject.spec
-    return Subject(spec._replace(equations=spec.equations + added)) if added else subject
+    return Subject.of(spec._replace(equations=spec.equations + added)) if added else subject
 
 
 def missing_extensions(subject: Subject, context: Context) -> list[Equation]:
@@ -74,38 +76,6 @@ def missing_extensions(subject: Subject, context: Context) -> list[Equation]:
         if not _joins(extension, rules, context):
             add(extension)
     return rules[len(subject.equations) :]
-
-
-def extensions(subject: Subject, rule: Equation, context: Context) -> Iterator[Equation]:
-    """The rule within a longer sum, for each place and each sort of the rest of it."""
-    symbol = rule.left.symbol
-    if not symbol.assoc:
-        return
-    taken = {each.name for each in variables([rule.left]).values()}
-    for before, after in [(0, 1)] if symbol.comm else [(0, 1), (1, 0), (1, 1)]:
-        for sorts in product(_neighbour_sorts(rule.left), repeat=before + after):
-            added: list[Term] = []
-            for sort in reversed(sorts):
-                added.insert(0, subject.variable(sort, taken | {v.name for v in added}, "Z"))
-            left, right = (make(symbol, [*added[:before], t, *added[before:]]) for t in rule[:2])
-            if rule.left.sort.is_kind or _may_have_sort(left, context):
-                yield Equation(left, right, rule.place)
-
-
-def _neighbour_sorts(left: Term) -> list[Sort]:
-    """The maximal sorts of the rest of a sum: the kind, for an equation stated at the kind."""
-    kind = left.sort.kind
-    mask = kind.bit if left.sort.is_kind else 0
-    for rank in left.symbol.ranks:
-        for sort in (*rank.domain, rank.result):
-            mask |= sort.bit
-    return kind.maximal(mask)
-
-
-def _may_have_sort(term: Term, context: Context) -> bool:
-    return not term.sort.is_kind or any(
-        next(instances(context.fresh(top), term, [term], context), None) for top in term.sort.tops()
-    )
 
 
 def _simplified(term: Term, rules: list[Equation], context: Context) -> Term:

@@ -25,7 +25,12 @@ def check_constructors(subject: Subject, context: Context) -> Outcome:
                 place = f"   ({claim.place})" * bool(claim.place)
                 lines += [[f"{claim} [ctor]{place}"], ["  but ", term, " rewrites to ", result]]
     if lines:
-        return Outcome("fails", f"a ctor claim is false; {freedom}", lines)
+        return Outcome(
+            "fails",
+            f"a ctor claim is false; {freedom}",
+            lines,
+            "remove `ctor`, or keep it only on sorts where nothing rewrites",
+        )
     if not context.complete:
         return Outcome("unknown", "associative unification may have missed a false ctor claim")
     return Outcome("holds", f"no ctor claim is false; {freedom}")

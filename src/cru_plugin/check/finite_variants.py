@@ -22,22 +22,36 @@ _VARIANTS = 5_000
 _FIRST_LOOK = 100_000  # in the engine's units of work
 _GROWTHS = 5  # how often a chain must grow to count as growing
 _SHOWN = 4
+_ADVICE = (
+    "give the variable that grows a sort that cannot hold the pattern, or reverse the equation; "
+    "`cru check --fix` tries the other orientation"
+)
 
 
 def check_finite_variants(subject: Subject, lacking: str, context: Context) -> Outcome:
     """`lacking` is "confluence" if that is not proved."""
-    subject = Subject(subject.spec)  # a signature for the engine, whose evaluators narrow faster
+    subject = Subject.of(subject.spec)  # a signature for the engine, whose evaluators narrow faster
     templates = Engine(subject.signature, subject.equations, [], context).operator_variants
     lines: list[Line] = []
-    for symbol in subject.signature.symbols:
-        for domain in _domains(subject, templates, symbol):
-            args: list[Term] = []
-            for sort in domain:
-                args.append(subject.variable(sort, {arg.name for arg in args}))
-            found = _count(subject, templates, symbol, args, context)
-            if isinstance(found, Outcome):
-                return found
-            lines.append([make(symbol, args), f" has {counted(found, 'variant')}"])
+    faults: list[Outcome] = []
+    try:
+        for symbol in subject.signature.symbols:
+            for domain in _domains(subject, templates, symbol):
+                args: list[Term] = []
+                for sort in domain:
+                    args.append(subject.variable(sort, {arg.name for arg in args}))
+                found = _count(subject, templates, symbol, args, context)
+                if isinstance(found, Outcome):
+                    faults.append(found)
+                    break
+                lines.append([make(symbol, args), f" has {counted(found, 'variant')}"])
+    except LimitExceeded:
+        if not faults:
+            raise
+    if faults:
+        failures = [fault for fault in faults if fault.verdict == "fails"] or faults[:1]
+        reason = "; ".join(fault.reason for fault in failures)
+        return failures[0]._replace(reason=reason, lines=[x for f in failures for x in f.lines])
     if lacking:
         return Outcome("unknown", f"narrowing ends, which proves nothing without {lacking}", lines)
     return Outcome("holds", "narrowing ends for every operator", lines)
@@ -125,4 +139,4 @@ def _growing(subject: Subject, symbol: Symbol, chain: list[Variant], bound: str)
         instance = make(symbol, images)
         lines.append([instance, " rewrites to ", result] if node.parent else [instance])
     lines.append([f"... and so on, {bound}"])
-    return Outcome("fails", f"the variants of {symbol.name} keep growing", lines)
+    return Outcome("fails", f"the variants of {symbol.name} keep growing", lines, _ADVICE)

@@ -49,7 +49,7 @@ class PathOrder:
         return "; ".join([ranking or "any precedence", *statuses])
 
     def greater(self, s: Tree, t: Tree) -> bool:
-        self.context.poll()  # one comparison of deep terms is too long for a tick
+        self.context.tick(10)
         if (s, t) not in self._known:
             self._known[s, t] = s != t and s.head >= 0 and self._greater(s, t)
         return self._known[s, t]

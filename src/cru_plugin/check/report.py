@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from html import escape
-from typing import Literal
 
 import attrs
 
 from cru_plugin.api.typed import Term
-
-Verdict = Literal["holds", "fails", "unknown"]
+from cru_plugin.check.subject import Verdict
 
 _COLOURS = {"holds": "#2e8540", "fails": "#d1242f", "unknown": "#b07800"}
 
@@ -24,10 +22,14 @@ class Finding:
     reason: str  # the proof's method, what is wrong, or why neither is known
     witness: str = ""  # lines of evidence
     terms: tuple[Term, ...] = attrs.field(default=(), repr=False)  # the witness's, in order
+    advice: str = ""  # how to mend a failure
 
     def __str__(self) -> str:
         head = f"{self.property:<16} {self.verdict:<8} {self.reason}"
-        return "\n".join([head, *[f"    {line}" for line in self.witness.splitlines()]])
+        return "\n".join([head, *[f"    {line}" for line in self._details()]])
+
+    def _details(self) -> list[str]:
+        return self.witness.splitlines() + [f"to mend: {self.advice}"] * bool(self.advice)
 
 
 @attrs.frozen(repr=False)
@@ -36,11 +38,17 @@ class Report:
 
     name: str
     findings: tuple[Finding, ...]
+    warnings: tuple[str, ...] = ()  # of what is fit, but may not be what was meant
 
     @property
     def ok(self) -> bool:
         """Whether nothing fails. A property may still be unknown."""
         return not self._having("fails")
+
+    @property
+    def proved(self) -> bool:
+        """Whether every property holds."""
+        return all(each.verdict == "holds" for each in self.findings)
 
     def __bool__(self) -> bool:
         return self.ok
@@ -52,7 +60,8 @@ class Report:
         return {finding.property: finding for finding in self.findings}[name]
 
     def __repr__(self) -> str:
-        return "\n".join([*map(str, self.findings), self._summary()])
+        warnings = [f"warning: {warning}" for warning in self.warnings]
+        return "\n".join([*map(str, self.findings), *warnings, self._summary()])
 
     def _having(self, verdict: Verdict) -> str:
         return ", ".join(each.property for each in self.findings if each.verdict == verdict)
@@ -70,8 +79,13 @@ class Report:
             f'<tr><th style="{cell}">{escape(each.property)}</th>'
             f'<td style="{cell};color:{_COLOURS[each.verdict]}"><b>{each.verdict}</b></td>'
             f'<td style="{cell}">{escape(each.reason)}'
-            + (f"<pre>{escape(each.witness)}</pre>" if each.witness else "")
+            + (f"<pre>{escape(details)}</pre>" if (details := "\n".join(each._details())) else "")
             + "</td></tr>"
             for each in self.findings
+        )
+        rows += "".join(
+            f'<tr><th style="{cell}">warning</th>'
+            f'<td style="{cell}" colspan="2">{escape(each)}</td></tr>'
+            for each in self.warnings
         )
         return f"<table><caption>{escape(self._summary())}</caption>{rows}</table>"

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 from itertools import chain, count
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from cru_plugin.check.report import Verdict
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
-from cru_plugin.syntax.module import build
+from cru_plugin.syntax.module import Module, build
 from cru_plugin.syntax.spec import ModuleSpec
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.sorts import Sort
@@ -18,6 +17,7 @@ from cru_plugin.terms.term import FRESH_MASK, Term, variable, variables
 
 SECONDS = 10.0  # for each check, unless the caller says otherwise
 
+Verdict = Literal["holds", "fails", "unknown"]
 Line = Sequence[str | Term]
 
 
@@ -25,22 +25,26 @@ class Outcome(NamedTuple):
     verdict: Verdict
     reason: str
     lines: Sequence[Line] = ()
+    advice: str = ""  # how to mend a failure
 
 
 class Subject:
-    """A theory over a signature of its own, so that only its equations rewrite it.
-
-    The engine would put an evaluator in the place of a group's equations.
-    """
-
-    def __init__(self, spec: ModuleSpec) -> None:
-        module = build(spec, shared=False)
-        self.spec = spec
+    def __init__(self, module: Module, rewriter: Rewriter | None = None) -> None:
+        self.spec = module.spec
         self.signature = module.signature
-        stated = zip(spec.equations, module.equations, strict=True)
+        self.stated = module.equations  # one for each of the spec's
+        stated = zip(self.spec.equations, self.stated, strict=True)
         self.equations = [equation for how, equation in stated if not how.nonexec]
         self._declared = module.notation.variables
-        self._rewriter: Rewriter | None = None
+        self._rewriter = rewriter
+
+    @staticmethod
+    def of(spec: ModuleSpec) -> Subject:
+        """The theory over a signature of its own, so that only its equations rewrite it.
+
+        The engine would put an evaluator in the place of a group's equations.
+        """
+        return Subject(build(spec, shared=False))
 
     def rewriter(self, context: Context) -> Rewriter:
         if self._rewriter is None:

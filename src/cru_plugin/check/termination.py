@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain
 
-from cru_plugin.check.coherence import extensions
-from cru_plugin.check.loops import find_loop
+from cru_plugin.check.loops import Loop, find_loop
+from cru_plugin.check.overlaps import extensions
 from cru_plugin.check.path_order import find_path_order
 from cru_plugin.check.polynomials import Search, forms, weights
 from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
 from cru_plugin.check.trees import Head, Rule, as_trees
-from cru_plugin.errors import LimitExceeded
+from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.rewriting.steps import reducts, rules_of, with_collapses
 from cru_plugin.runtime.context import Context
@@ -20,40 +21,106 @@ from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import is_folded, subterms
 
 _LARGEST = 5_000  # the orders walk a side as a tree, which a shared graph may be too large for
+_LOOPS_SHOWN = 5
+_ADVICE = (
+    "reverse or drop an equation of the loop, or state it as an axiom (`comm`, `assoc`); "
+    "`cru check --fix` tries that"
+)
 
 
 def check_termination(subject: Subject, context: Context) -> Outcome:
     if failure := _reducible_identity(subject, context):
         return failure
-    rewriter = subject.rewriter(context)
+    if not subject.equations:
+        return Outcome("holds", "there are no equations")
+    return _prove(
+        subject.equations,
+        subject.rewriter(context),
+        context,
+        lambda: share(context),
+        lambda part: loops(subject, subject.equations, part),
+    )
+
+
+def terminates(equations: list[Equation], rewriter: Rewriter, steps: int, context: Context) -> bool:
+    """Whether a method proves it within so many steps. The rewriter has the equations."""
+    trials: list[Context] = []
+
+    def trial() -> Context:
+        trials.append(context.trial(steps))
+        return trials[-1]
+
+    try:
+        return _prove(equations, rewriter, trial(), trial, lambda _: None).verdict == "holds"
+    except OutOfWork:
+        return False
+    finally:
+        for each in trials:
+            context.charge(each)
+
+
+def _prove(
+    equations: list[Equation],
+    rewriter: Rewriter,
+    context: Context,
+    part: Callable[[], Context],
+    refute: Callable[[Context], Outcome | None],
+) -> Outcome:
+    """Each method but the last gets a `part` of the budget, so that it cannot starve the next."""
     # The orders are monotonic, so they cover an extension, unless the sum in it can vanish.
-    stated = dict.fromkeys(Equation(*each[:2]) for each in subject.equations)
+    stated = dict.fromkeys(Equation(*each[:2]) for each in equations)
     needed = stated | {rule: None for rule in rules_of(rewriter) if rule.left.symbol.collapses}
     rules = [instance for rule in needed for instance in with_collapses(rule, context)]
-    if not rules:
-        return Outcome("holds", "there are no equations")
     if not context.complete:
         return Outcome("unknown", "associative unification may have missed a way to collapse")
-    if all(_shrinks(rule, rewriter, context) for rule in rules):
+    if all(shrinks(rule, rewriter, context) for rule in rules):
         return Outcome("holds", "by the subterm criterion")
+    rules, defined = without_definitions(rules)
+    if not rules:
+        return Outcome("holds", "no operator is defined through itself")
+    aside: list[Line] = [[f"beside {', '.join(defined)}, on which no equation depends in turn"]]
+    aside *= bool(defined)
+    if all(shrinks(rule, rewriter, context) for rule in rules):
+        return Outcome("holds", "by the subterm criterion", aside)
     if max(side.size for rule in rules for side in rule[:2]) > _LARGEST:
         return Outcome("unknown", f"a side of an equation has over {_LARGEST:,} symbols")
     if any(map(is_folded, subterms([side for rule in rules for side in rule[:2]]))):
         return Outcome("unknown", "the orders cannot compare high powers of an `iter` operator")
 
-    heads, trees = as_trees(subject.signature, rules)
-    with suppress(LimitExceeded):
-        order = find_path_order(heads, trees, share(context))
+    heads, trees = as_trees(rewriter.signature, rules)
+    with suppress(LimitExceeded, OutOfWork):
+        order = find_path_order(heads, trees, part())
         if order is not None:
-            return Outcome("holds", "by a path order", [[str(order)]])
-    with suppress(LimitExceeded):
-        search = Search([weights(head) for head in heads], trees, share(context))
+            return Outcome("holds", "by a path order", [[str(order)], *aside])
+    with suppress(LimitExceeded, OutOfWork):
+        search = Search([weights(head) for head in heads], trees, part())
         if search.find(range(len(trees))):
-            return Outcome("holds", "by a polynomial interpretation", _describe(heads, search))
+            lines = _describe(heads, search) + aside
+            return Outcome("holds", "by a polynomial interpretation", lines)
     with suppress(LimitExceeded):
-        if loop := _loop(subject, share(context)):
+        if loop := refute(part()):
             return loop
-    return _by_removal(heads, trees, context)
+    outcome = _by_removal(heads, trees, context)
+    return outcome._replace(lines=[*outcome.lines, *aside]) if outcome.lines else outcome
+
+
+def without_definitions(rules: list[Equation]) -> tuple[list[Equation], list[str]]:
+    """The rules but those of each operator that no rule's result, and no other's left side, holds.
+
+    Such an operator cannot come back once it is rewritten. The rest decides termination, given an
+    order in which a term is above its parts, as all ours are. The names of those operators follow.
+    """
+    defined: list[str] = []
+    while True:
+        used = {term.symbol for term in subterms([rule.right for rule in rules])}
+        for rule in rules:
+            used |= {t.symbol for t in subterms([rule.left]) if t.symbol is not rule.left.symbol}
+        roots = [rule.left.symbol for rule in rules if not rule.left.is_variable]
+        plain = dict.fromkeys(s for s in roots if s not in used and not (s.assoc or s.collapses))
+        if not plain or len(roots) < len(rules):
+            return rules, defined
+        defined += [symbol.name for symbol in plain]
+        rules = [rule for rule in rules if rule.left.symbol not in plain]
 
 
 def _reducible_identity(subject: Subject, context: Context) -> Outcome | None:
@@ -61,17 +128,35 @@ def _reducible_identity(subject: Subject, context: Context) -> Outcome | None:
         if symbol.identity is not None:
             for reduct in reducts(symbol.identity, subject.equations, context):
                 reason = f"the identity of {symbol.name} rewrites, and it stands beside every term"
-                return Outcome("fails", reason, [[symbol.identity], ["  rewrites to ", reduct]])
+                return Outcome(
+                    "fails",
+                    reason,
+                    [[symbol.identity], ["  rewrites to ", reduct]],
+                    "state the identity as an equation; `cru check --fix` does so",
+                )
     return None
 
 
-def _loop(subject: Subject, context: Context) -> Outcome | None:
-    rules = subject.equations + [
-        extension for rule in subject.equations for extension in extensions(subject, rule, context)
-    ]
-    loop = find_loop(rules, context)
-    if loop is None:
-        return None
+def loops(subject: Subject, equations: list[Equation], context: Context) -> Outcome | None:
+    """A loop for each of the first few operators that start one."""
+    rules = equations + [each for rule in equations for each in extensions(subject, rule, context)]
+    lines: list[Line] = []
+    try:
+        for _ in range(_LOOPS_SHOWN):
+            loop = find_loop(rules, context)
+            if loop is None:
+                break
+            lines += _loop_lines(subject, loop)
+            held = {term.symbol for term in subterms(loop.terms)}
+            rules = without_definitions([r for r in rules if r.left.symbol not in held])[0]
+    except (LimitExceeded, OutOfWork):
+        if not lines:
+            raise
+    reason = "a term leads back to an instance of itself"
+    return Outcome("fails", reason, lines, _ADVICE) if lines else None
+
+
+def _loop_lines(subject: Subject, loop: Loop) -> list[Line]:
     steps = len(loop.terms)
     named = subject.named([*loop.terms, *[term for pair in loop.matcher for term in pair]])
     lines: list[Line] = [[named[0]], *[("  rewrites to ", term) for term in named[1:steps]]]
@@ -79,10 +164,10 @@ def _loop(subject: Subject, context: Context) -> Outcome | None:
         pairs = zip(named[steps::2], named[steps + 1 :: 2], strict=True)
         bindings: list[Line] = [(", ", name, " as ", value) for name, value in pairs]
         lines.append(["  which holds the first term, with ", *[*chain(*bindings)][1:]])
-    return Outcome("fails", "a term leads back to an instance of itself", lines)
+    return lines
 
 
-def _shrinks(rule: Equation, rewriter: Rewriter, context: Context) -> bool:
+def shrinks(rule: Equation, rewriter: Rewriter, context: Context) -> bool:
     """Whether the right side is a proper part of the left, or a ground normal form.
 
     Such a step lowers the number of symbols outside those normal forms. They must hold no

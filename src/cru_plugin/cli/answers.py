@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cru_plugin import LimitExceeded, Model, Result, Substitution, Term, to_json
-from cru_plugin.cli import console
+from cru_plugin.cli import console, fitness
 from cru_plugin.interchange.registry import NativeModel
 from cru_plugin.session.printing import INCOMPLETE, Printer, ending
 
@@ -34,7 +34,7 @@ def solve_and_print(
     args: Namespace, model: Model, noun: str, solve: Callable[[], Result[Any]]
 ) -> int:
     """Print one query's answers, even those found before a limit, and return the exit status."""
-    stopped = None
+    stopped, unfit = None, fitness.is_unfit(args, model)
     try:
         with console.progress("solving"):
             result = solve()
@@ -42,6 +42,8 @@ def solve_and_print(
         if error.partial is None:
             raise
         stopped, result = error, error.partial
+    if unfit:
+        result = Result(list(result), result._noun, False, False, *result.stats)
     if args.json:
         print(to_json(result))
     else:
@@ -51,6 +53,8 @@ def solve_and_print(
             print(ending(noun, len(result), result.complete))
     if stopped:
         raise stopped
+    if unfit:
+        return console.LIMIT
     if not result.complete:
         console.say(f"warning: {INCOMPLETE}")
     if len(result):

@@ -4,7 +4,7 @@ import json
 import os
 from argparse import ArgumentParser, Namespace
 
-from cru_plugin import TheoryError
+from cru_plugin import OptionError, TheoryError
 from cru_plugin.cli import console, options
 
 
@@ -22,6 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="for each property (default: 10)",
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--strict", action="store_true", help="fail on what is unknown, too")
+    parser.add_argument("--fix", action="store_true", help="print the theory, mended by completion")
+    parser.add_argument(
+        "--exact", action="store_true", help="with --fix: add no equation that does not follow"
+    )
 
 
 def run(args: Namespace) -> int:
@@ -29,6 +34,10 @@ def run(args: Namespace) -> int:
     from cru_plugin.check.report import Finding
     from cru_plugin.check.subject import SECONDS
 
+    if args.fix and (args.json or args.strict):
+        raise OptionError("--fix prints a theory, not a report, so it takes no --json or --strict")
+    if args.exact and not args.fix:
+        raise OptionError("--exact goes with --fix")
     try:
         model = options.open_model(args.theory, args)
     except TheoryError as error:
@@ -37,13 +46,21 @@ def run(args: Namespace) -> int:
             raise
         reason, _, rest = str(error).partition("\n")
         report = refusal(args.theory, Finding("well-formed", "fails", reason, rest))
+        if args.fix:
+            console.report(error)
+            return console.NO
     else:
+        if args.fix:
+            from cru_plugin.cli import fix
+
+            return fix.run(args, model)
         seconds = SECONDS if args.timeout is None else args.timeout
         report = check_model(model, seconds, lambda name: console.progress(f"checking {name}"))
     if args.json:
-        fields = ("property", "verdict", "reason", "witness")
+        fields = ("property", "verdict", "reason", "witness", "advice")
         findings = [{name: getattr(each, name) for name in fields} for each in report.findings]
-        print(json.dumps({"theory": report.name, "ok": report.ok, "findings": findings}))
+        verdict = {"theory": report.name, "ok": report.ok}
+        print(json.dumps({**verdict, "findings": findings, "warnings": report.warnings}))
     else:
         print(report)
-    return console.DONE if report.ok else console.NO
+    return console.DONE if (report.proved if args.strict else report.ok) else console.NO

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from cru_plugin import to_json
-from cru_plugin.cli import console, options
+from cru_plugin.cli import console, fitness, options
 from cru_plugin.explain import Explanation, Node
 
 
@@ -24,8 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     model, query = options.model_and_query(args)
+    unfit = fitness.is_unfit(args, model)
     with console.progress("solving"):
-        explanation = Explanation(query, args.max_steps, args.max_nodes, model.format_term)
+        explanation = Explanation(query, args.max_steps, args.max_nodes, model.format_term, unfit)
     if "-" not in (args.dot, args.svg):
         print(_as_json(explanation) if args.json else explanation)
     for target, draw in ((args.dot, explanation.to_dot), (args.svg, explanation.to_svg)):
@@ -35,6 +36,8 @@ def run(args: Namespace) -> int:
             Path(target).write_text(draw(), encoding="utf-8")
     if explanation.stopped:
         raise explanation.stopped
+    if unfit:
+        return console.LIMIT
     return console.DONE if len(explanation.result) or explanation.result.complete else console.LIMIT
 
 

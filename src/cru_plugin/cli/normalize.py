@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cru_plugin import to_json
-from cru_plugin.cli import console, options
+from cru_plugin.cli import console, fitness, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     model = options.model_for(args, args.term)
+    fitness.is_unfit(args, model)  # a normal form is right even where it is not the only one
     with console.progress("rewriting"):
         term = model.theory.normalize(model.parse_term(args.term), limits=options.limits(args))
     print(to_json(term) if args.json else model.format_term(term))

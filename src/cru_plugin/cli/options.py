@@ -32,6 +32,9 @@ def add_theory(parser: ArgumentParser) -> None:
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
     add_loading(parser)
+    parser.add_argument(
+        "--no-check", action="store_true", help="skip the quick check that the theory is fit"
+    )
 
 
 def add_loading(parser: ArgumentParser) -> None:
@@ -70,12 +73,15 @@ def limits(args: Namespace) -> Limits:
     return Limits(seconds=args.timeout)
 
 
+def is_builtin(theory: str) -> bool:
+    """Whether `--theory` names built-in theories alone."""
+    return {name.strip() for name in theory.split(",")} <= set(builtin_names())
+
+
 def open_model(theory: str, args: Namespace) -> Model:
     """The model that a command line names: built-in theories, or a file."""
     names = [name.strip() for name in theory.split(",")]
-    if not set(names) <= set(builtin_names()) and (
-        os.path.exists(theory) or "." in theory or os.sep in theory
-    ):
+    if not is_builtin(theory) and (os.path.exists(theory) or "." in theory or os.sep in theory):
         model = load_model(theory, args.module, flags=args.flags or ())
         for note in getattr(model, "notes", ()):
             console.say(f"note: {note}")

@@ -6,7 +6,7 @@ from typing import Any
 
 from cru_plugin import LimitExceeded, OptionError, Result, to_json
 from cru_plugin.api.core import hint
-from cru_plugin.cli import answers, console, options
+from cru_plugin.cli import answers, console, fitness, options
 from cru_plugin.session.printing import INCOMPLETE, ending
 
 
@@ -28,7 +28,9 @@ def run(args: Namespace) -> int:
     model = options.open_model(args.theory, args)
     if not hasattr(model, "rule_variants"):
         raise OptionError(f"give a term: {args.theory} has no rules")
-    return _tabulate(args, model) if args.rule is None else _list(args, model)
+    unfit = fitness.is_unfit(args, model)
+    status = _tabulate(args, model) if args.rule is None else _list(args, model, unfit)
+    return console.LIMIT if unfit else status
 
 
 def _variants_of(args: Namespace, model: Any, rule: Any) -> Any:
@@ -37,7 +39,7 @@ def _variants_of(args: Namespace, model: Any, rule: Any) -> Any:
         return model.rule_variants(rule, **limits)
 
 
-def _list(args: Namespace, model: Any) -> int:
+def _list(args: Namespace, model: Any, unfit: bool) -> int:
     rules = [rule for rule in model.rules if rule.name == args.rule]
     if not rules:
         advice = hint(args.rule, (rule.name for rule in model.rules))
@@ -51,7 +53,7 @@ def _list(args: Namespace, model: Any) -> int:
         else:
             for line in answers.printer_for(model).answers("Variant", found):
                 print(line)
-            print(ending("Variant", len(found), complete))
+            print(ending("Variant", len(found), complete and not unfit))
         if not complete:
             console.say(f"warning: {INCOMPLETE}")
     return console.DONE

@@ -38,18 +38,24 @@ class Explanation:
     trees: tuple[Tree, ...]  # two for each equation
 
     def __init__(
-        self, query: Query, max_steps: int, max_nodes: int, show: Callable[[Term], str] = str
+        self,
+        query: Query,
+        max_steps: int,
+        max_nodes: int,
+        show: Callable[[Term], str] = str,
+        unfit: bool = False,
     ) -> None:
         for name, bound in (("max_steps", max_steps), ("max_nodes", max_nodes)):
             if not isinstance(bound, int) or bound < 1:
                 raise OptionError(f"{name} must be a whole number, 1 or more, not {bound!r}")
         self._query = query
+        self._unfit = unfit  # whether the theory has a fault, so that no search in it is complete
         with_room(self._work_out, max_steps, max_nodes, show)
 
     def _work_out(self, max_steps: int, max_nodes: int, show: Callable[[Term], str]) -> None:
         query, problem = self._query, self._query._problem
         trace = Trace()
-        self.result, self.stopped = _solve(query, trace)
+        self.result, self.stopped = _solve(query, trace, self._unfit)
         taken = problem.avoid | set(query._core.signature.named)
         spelling = Spelling(query._core, taken, show)
         story = Story(problem, trace.events, spelling, max_steps, self.stopped is not None)
@@ -80,6 +86,8 @@ class Explanation:
         items += [f"… {more:,} more"] * (more > 0)
         if self.stopped:
             heading += f" before the search stopped: {printable(str(self.stopped))}"
+        elif self._unfit:
+            heading += ", in a theory that is not fit for the search"
         elif not result.complete:
             heading += ", by a search that was cut off"
         elif not items:
@@ -133,12 +141,13 @@ class Explanation:
         return account + drawing.html(drawing.dot(self._roots()), self._forest())
 
 
-def _solve(query: Query, trace: Trace) -> tuple[Result, LimitExceeded | None]:
+def _solve(query: Query, trace: Trace, unfit: bool) -> tuple[Result, LimitExceeded | None]:
     """A search that reaches a limit is explained as far as it went."""
 
     def search(context: Context, found: list[Substitution]) -> bool:
         trace.events.clear()
         context.trace = trace
+        context.complete = not unfit
         return solving.fill(query, False, context, found)
 
     try:
