@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from cru_plugin.terms.substitution import substitute
 from cru_plugin.axioms.shapes import clash
 from cru_plugin.check.subject import Line, Subject, cite
 from cru_plugin.rewriting.rewriter import Rewriter
@@ -15,6 +14,7 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.positions import positions, replace
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.sorts import Sort
+from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term, make, variables
 
 
@@ -69,7 +69,10 @@ def with_extensions(subject: Subject, rule: Equation, context: Context) -> list[
     return [rule] + [
         extension
         for extension in extensions(subject, rule, context)
-        if not any(substitute(rule.right, bindings) == extension.right for bindings in matchers(rule.left, extension.left, context))
+        if not any(
+            substitute(rule.right, bindings) == extension.right
+            for bindings in matchers(rule.left, extension.left, context)
+        )
     ]
 
 
