@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 
-from cru_plugin.errors import LimitExceeded, ParseError, SortError
+from cru_plugin import LimitExceeded, ParseError, SortError, Theory
 from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.lexer import token_at, tokenize, words_of
 from cru_plugin.syntax.lr import LRParser, Tables
@@ -112,10 +112,20 @@ def test_the_chart_reads_back_what_is_printed():
 def test_plain_text_is_cut_as_any_other():
     for rng in randoms(300, "lexer"):
         text = "".join(rng.choices("ab:(),[]{} \t\n\r\x1c\x85\xa0\u200b\u2028é-", k=30))
-        tokens = tokenize(text)
         # A comment sends its line through the lexer for all text.
         commented = tokenize(re.sub("(?=\r|(?<!\r)\n|$)", " --- c", text))
-        assert [(t.text, t.place) for t in tokens] == [(t.text, t.place) for t in commented]
+        assert [(t.text, t.place) for t in tokenize(text)] == [(t.text, t.place) for t in commented]
+
+
+def test_words_are_found_without_their_places():
+    for rng in randoms(1000, "words"):
+        text = "".join(rng.choices([*'aa  \n\r(),-"`', "---", " ---", "***"], k=10))
+        try:
+            tokens = tokenize(text)
+        except ParseError:  # a comment is left open
+            with pytest.raises(ParseError):
+                words_of(text)
+            continue
         assert words_of(text) == [token.text for token in tokens]
         for position, token in enumerate(tokens):
             assert str(token_at(text, position, None).error("")) == str(token.error(""))
@@ -140,7 +150,7 @@ class SetLater:
         return self.looks > 2
 
 
-@pytest.mark.parametrize("start", ["", "oops + ", "--- a comment\n"], ids=["lr", "chart", "lexer"])
+@pytest.mark.parametrize("start", ["", "oops + ", "---(a comment)"], ids=["lr", "chart", "lexer"])
 def test_a_cancel_stops_parsing(start):
     text = start + " + ".join(f"X{i}" for i in range(5000))
     with pytest.raises(LimitExceeded) as caught:
@@ -162,7 +172,7 @@ def test_text_past_a_limit_is_refused_unparsed(start, item, count, reason):
 
 
 def test_deep_text_needs_little_stack():
-    notation = read_module(SUMS).notation
+    theory = Theory.parse(SUMS)
     texts = ["h(" * 4990 + "a" + ")" * 4990, "- " * 4990 + "a", "a ; " * 4990 + "a"]
     texts += ["(a + " * 19_000 + "a" + ")" * 19_000, "- " * 30_000 + "a", "h(" * 19_000]
     outcomes = []
@@ -170,8 +180,8 @@ def test_deep_text_needs_little_stack():
     def read():
         for text in texts:
             try:
-                term = notation.term(text)
-                outcomes.append(notation.term(notation.format(term)) == term)
+                term = theory.term(text)
+                outcomes.append(theory.term(str(term)) == term)
             except ParseError as error:
                 outcomes.append(error.reason[:19])
 

@@ -16,6 +16,7 @@ NESTING: Final = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 POLL_EVERY: Final = 1024  # tokens
 
 _TOKEN: Final = r'(?:[^\s()\[\]{},`"]++|`\S|"(?:[^"\\]|\\.)*+")++|\S'
+_LINE_COMMENT: Final = r"(?:---|\*\*\*)(?<![^\s()\[\]{},]...)(?![^\S\n]*\().*"
 _PARENTHESIS: Final = r"`.|[()]"
 
 
@@ -103,24 +104,27 @@ def tokenize(text: str, context: Context | None = None) -> list[Token]:
 
 def words_of(text: str, context: Context | None = None) -> list[str]:
     """The tokens without their places, which only an error needs."""
-    if _is_plain(text):
-        return split_plain(plain_text(text))
-    return [token.text for token in tokenize(text, context)]
+    plain = _made_plain(text)
+    if plain is None:
+        return [token.text for token in tokenize(text, context)]
+    return split_plain(plain)
 
 
 def token_at(text: str, position: int, context: Context | None) -> Token:
     """The token with that number, found with little work on the text after it."""
-    if not _is_plain(text):
+    plain = _made_plain(text)
+    if plain is None:
         return tokenize(text, context)[position]
-    text = plain_text(text)
-    word = ""
+    size = 16
+    while len(words := split_plain(plain[:size])) <= position + 1 and size < len(plain):
+        size *= 4
     offset = 0
-    for each in split_plain(text, position + 1)[: position + 1]:
-        offset = text.find(each, offset + len(word))
-        word = each
-    start = text.rfind("\n", 0, offset) + 1
-    line = Line(text.count("\n", 0, start) + 1, text[start:].partition("\n")[0], "")
-    return Token(word, line, offset - start + 1)
+    for word in words[:position]:
+        offset = plain.find(word, offset) + len(word)
+    offset = plain.find(words[position], offset)
+    above = plain.count("\n", 0, offset)
+    line = Line(above + 1, plain_text(text).split("\n", above + 1)[above], "")
+    return Token(words[position], line, offset - plain.rfind("\n", 0, offset))
 
 
 def containing(tokens: list[Token], part: str) -> list[Token]:
@@ -137,11 +141,20 @@ def _is_plain(text: str) -> bool:
     return not ('"' in text or "`" in text or "---" in text or "***" in text)
 
 
-def split_plain(plain: str, most: int = -1) -> list[str]:
-    """The words of text with no string, escape or comment. After `most`, the rest is one."""
+def _made_plain(text: str) -> str | None:
+    """The text with its words in the same places and no comments, if that is easily done."""
+    text = plain_text(text)
+    if _is_plain(text):
+        return text
+    text = re.sub(_LINE_COMMENT, "", text)  # what starts a string, or a longer comment, is left
+    return text if _is_plain(text) else None
+
+
+def split_plain(plain: str) -> list[str]:
+    """The words of text with no string, escape or comment."""
     plain = plain.replace("(", " ( ").replace(")", " ) ").replace(",", " , ")
     plain = plain.replace("[", " [ ").replace("]", " ] ").replace("{", " { ").replace("}", " } ")
-    return plain.split(None, most)
+    return plain.split()
 
 
 def _lines(text: str | Iterable[str], source: str) -> Iterator[Line]:
