@@ -74,14 +74,9 @@ class Query:
         minimal: object,
         limits: Limits | None,
     ) -> None:
-        if not isinstance(strategy, str) or strategy not in STRATEGIES:
-            raise OptionError(
-                f"the strategy {strategy!r} is not one of {', '.join(STRATEGIES)}"
-                + hint(str(strategy), STRATEGIES)
-            )
         self._core = core
         self._problem = problem
-        self._strategy = cast("Strategy", strategy)
+        self._strategy = checked_strategy(strategy)
         self._minimal = bool(minimal)
         self._limits = DEFAULT_LIMITS if limits is None else checked_limits(limits)
 
@@ -135,6 +130,15 @@ class Query:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpack_query, (self._core, pack_query(self))
+
+
+def checked_strategy(strategy: object) -> Strategy:
+    if not isinstance(strategy, str) or strategy not in STRATEGIES:
+        raise OptionError(
+            f"the strategy {strategy!r} is not one of {', '.join(STRATEGIES)}"
+            + hint(str(strategy), STRATEGIES)
+        )
+    return cast("Strategy", strategy)
 
 
 def pack_query(query: Query) -> PackedQuery:

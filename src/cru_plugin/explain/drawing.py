@@ -28,11 +28,15 @@ _NODE_STYLES: Final = {
     "folded": ', style="rounded,dashed", color="#8a8a8a", fontcolor="#6a6a6a"',
     "unexplored": ', style="filled", color="#b9770e", fillcolor="#fdf1dc"',
     "cut": ', style="dotted", color="#b03030", fontcolor="#b03030"',
+    "path": ', color="#1e7d46", fillcolor="#e2f5e9", penwidth=2',
+    "solution": ', color="#1e7d46", fillcolor="#bfe8cd", penwidth=2, peripheries=2',
 }
 _EDGE_STYLES: Final = {
     "folded": ', style=dashed, color="#8a8a8a", fontcolor="#6a6a6a"',
     "unexplored": ', style=dotted, color="#b9770e", arrowhead=none',
     "cut": ', style=dotted, color="#b03030"',
+    "path": ', color="#1e7d46", fontcolor="#1e7d46", penwidth=2.5, weight=5',
+    "solution": ', color="#1e7d46", fontcolor="#1e7d46", penwidth=2.5, weight=5',
 }
 
 
@@ -56,7 +60,7 @@ def dot(equations: Sequence[Sequence[Node]], panel: Sequence[str] = ()) -> str:
 
 def _draw(node: Node, numbers: Iterator[int], lines: list[str]) -> str:
     name = f"n{next(numbers)}"
-    text = _wrapped(node.text, _NODE_WIDTH) + (f"\\n({node.mark})" if node.mark else "")
+    text = _wrapped(node.text, _NODE_WIDTH) + (f"\\n({node.mark})" if node.mark not in ("", "path") else "")
     lines.append(f'    {name} [label="{text}"{_NODE_STYLES.get(node.mark, "")}]')
     for child in node.children:
         target = _draw(child, numbers, lines)

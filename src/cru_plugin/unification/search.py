@@ -19,7 +19,7 @@ from cru_plugin.unification.answers import (
 )
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
-from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, MostGeneralUnifiers
+from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, Candidate, MostGeneralUnifiers
 from cru_plugin.unification.problem import Problem
 from cru_plugin.unification.safety_net import SafetyNet
 from cru_plugin.unification.strategy import Strategy
@@ -101,6 +101,20 @@ class UnifierSearch:
 
     def advance(self) -> Answer | None:
         """The next answer that is no instance of an earlier one."""
+        candidate = self.next()
+        if candidate is None:
+            return None
+        images = candidate.images
+        if has_fresh(images):
+            images = named(images, self.unknowns, self.problem.avoid)
+        thawing = self.thawing
+        if thawing is not None:
+            images = [thaw(image, thawing) for image in images]
+        candidate.answer = bindings_of(self.shown, images, self.context)
+        return candidate.answer
+
+    def next(self) -> Candidate | None:
+        """The same, over the engine's own variables."""
         while True:
             unifier = self.source.next()
             if self.source.has_restarted:
@@ -118,14 +132,7 @@ class UnifierSearch:
                 continue
             candidate = self.most_general.offer(unifier, self.source.overlaps)
             if candidate is not None:
-                images = unifier.images
-                if has_fresh(images):
-                    images = named(images, self.unknowns, self.problem.avoid)
-                thawing = self.thawing
-                if thawing is not None:
-                    images = [thaw(image, thawing) for image in images]
-                candidate.answer = bindings_of(self.shown, images, self.context)
-                return candidate.answer
+                return candidate
             if self.context.trace is not None:
                 self.context.trace.add(Redundant())
 
