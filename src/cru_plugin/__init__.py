@@ -3,11 +3,13 @@
 # Each name is imported when it is first asked for, so a command loads only what it uses.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from cru_plugin.api.declarations import Decomposition, Equation, Operator
+    from cru_plugin.api.declarations import Decomposition, Equation, Operator, Rule
     from cru_plugin.api.index import TermIndex
     from cru_plugin.api.limits import Limits
+    from cru_plugin.api.names import Names
     from cru_plugin.api.query import Query, Strategy
     from cru_plugin.api.result import Result, Stats, Variant
+    from cru_plugin.api.steps import Path, Step
     from cru_plugin.api.substitution import Substitution
     from cru_plugin.api.term import App, Literal, Var
     from cru_plugin.api.typed import LimitExceeded, Term
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from cru_plugin.interchange.conversion import convert
     from cru_plugin.interchange.registry import Format, Model, formats, load_model
     from cru_plugin.runtime.host import configure
+    from cru_plugin.searching import Search
     from cru_plugin.session.reply import Reply
     from cru_plugin.session.session import Session
     from cru_plugin.storage.json import from_json, to_json
@@ -32,11 +35,13 @@ if TYPE_CHECKING:
     from cru_plugin.theory import Theory
 else:
     _NAMES = {
-        "api.declarations": "Decomposition Equation Operator",
+        "api.declarations": "Decomposition Equation Operator Rule",
         "api.index": "TermIndex",
         "api.limits": "Limits",
+        "api.names": "Names",
         "api.query": "Query Strategy",
         "api.result": "Result Stats Variant",
+        "api.steps": "Path Step",
         "api.substitution": "Substitution",
         "api.term": "App Literal Var",
         "api.typed": "LimitExceeded Term",
@@ -47,6 +52,7 @@ else:
         "interchange.conversion": "convert",
         "interchange.registry": "Format Model formats load_model",
         "runtime.host": "configure",
+        "searching": "Search",
         "session.reply": "Reply",
         "session.session": "Session",
         "storage.json": "from_json to_json",
@@ -79,16 +85,21 @@ __all__ = [
     "Limits",
     "Literal",
     "Model",
+    "Names",
     "Operator",
     "OptionError",
     "ParseError",
+    "Path",
     "Query",
     "Reply",
     "Report",
     "Result",
+    "Rule",
+    "Search",
     "Session",
     "SortError",
     "Stats",
+    "Step",
     "Strategy",
     "Substitution",
     "Term",

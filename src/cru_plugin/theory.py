@@ -17,16 +17,18 @@ from cru_plugin.api.base import TheoryBase, check_call
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.declarations import Decomposition, Equation, Operator, Rule
 from cru_plugin.api.limits import Limits, checked_limits
+from cru_plugin.api.names import Names, new_name
 from cru_plugin.api.query import (
     Options,
     Query,
+    Strategy,
     TermLike,
     TermPairs,
     Terms,
-    names,
     read_within,
     singles,
 )
+from cru_plugin.api.query import names as variable_names
 from cru_plugin.api.result import Result, Variant
 from cru_plugin.api.substitution import apply
 from cru_plugin.api.term import (
@@ -48,7 +50,9 @@ from cru_plugin.terms.term import literal, variable
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from cru_plugin.api.steps import RuleBook, Rules, Step
     from cru_plugin.explain import Explanation
+    from cru_plugin.searching import Search
 
 
 class Theory(TheoryBase):
@@ -220,19 +224,25 @@ class Theory(TheoryBase):
         """A free constant that needs no declaration."""
         return cast(Literal, wrap(self._core, literal(checked_name(name), self._core.sort(sort))))
 
-    def fresh(self, sort: str | None = None) -> Var:
-        """A variable that is new, in every process."""
-        return wrap_variable(self._core, variable(_new_name(), self._core.sort(sort)))
+    def fresh(self, sort: str | None = None, *, names: Names | None = None) -> Var:
+        """A variable that is new in every process, or else the next of `names`."""
+        kept = self._core.sort(sort)
+        return wrap_variable(self._core, variable(new_name(names), kept))
 
     @overload
-    def rename(self, *terms: Var) -> tuple[Var, ...]: ...
+    def rename(self, *terms: Var, names: Names | None = None) -> tuple[Var, ...]: ...
     @overload
-    def rename(self, *terms: TermLike) -> tuple[AnyTerm, ...]: ...
-    def rename(self, *terms: TermLike) -> tuple[AnyTerm, ...]:
-        """The terms over fresh variables. Those that they share stay shared."""
+    def rename(self, *terms: TermLike, names: Names | None = None) -> tuple[AnyTerm, ...]: ...
+    def rename(self, *terms: TermLike, names: Names | None = None) -> tuple[AnyTerm, ...]:
+        """The terms over fresh variables. Those that they share stay shared.
+
+        Answers are ordered by their variables' names, so only with `names` are runs alike.
+        """
         core = self._core
         inner = [group[0] for group in read_within(core, singles(core, terms), None)]
-        renaming = {key: variable(_new_name(), v.sort) for key, v in variables_of(inner).items()}
+        own = variables_of(inner)
+        taken = {each.name for each in own.values()}
+        renaming = {key: variable(new_name(names, taken), each.sort) for key, each in own.items()}
         return tuple([wrap(core, term) for term in apply(inner, renaming)])
 
     # Queries
@@ -252,7 +262,7 @@ class Theory(TheoryBase):
         started = perf_counter()
         groups = read_within(core, singles(core, [term]) + singles(core, irreducible), limits)
         first, *rest = [group[0] for group in groups]
-        return solving.variants(core, first, rest, names(core, avoid), limits, started)
+        return solving.variants(core, first, rest, variable_names(core, avoid), limits, started)
 
     def explain(
         self,
@@ -288,6 +298,61 @@ class Theory(TheoryBase):
             return parallel.solve_all(own)
         return parallel.solve_on(executor, self._core, own)
 
+    # Rules
+
+    def rule(self, left: TermLike, right: TermLike, label: str | None = None) -> Rule:
+        """A rule for `narrow` and `search`. A variable only on the right takes any value."""
+        from cru_plugin.api.steps import make_rule
+
+        return make_rule(self._core, left, right, label)
+
+    @cached_property
+    def _rule_book(self) -> RuleBook:
+        from cru_plugin.api.steps import RuleBook
+
+        return RuleBook(self._core, self.rules)
+
+    def narrow(
+        self,
+        term: TermLike,
+        rules: Rules = None,
+        *,
+        irreducible: Terms = (),
+        avoid: Terms = (),
+        names: Names | None = None,
+        strategy: Strategy = "auto",
+        limits: Limits | None = None,
+    ) -> Result[Step]:
+        """The narrowing steps by `rules`, or else by the theory's own, at every position.
+
+        `strategy` serves where its unifiers lose no later step. A caller that marks terms
+        irreducible after the step needs "variant".
+        """
+        return self._rule_book.narrow(term, rules, irreducible, avoid, names, strategy, limits)
+
+    def search(
+        self,
+        start: TermLike,
+        goal: TermLike,
+        rules: Rules = None,
+        *,
+        depth: int | None = None,
+        fold: bool = True,
+        irreducible: Terms = (),
+        names: Names | None = None,
+        strategy: Strategy = "auto",
+        limits: Limits | None = None,
+    ) -> Search:
+        """The paths from an instance of `start` to one of `goal`, shortest first.
+
+        With `fold`, a state that is an instance of an earlier one is dropped: a shortest path
+        remains, but not every path. `Incomplete` ends a search that was cut off.
+        """
+        from cru_plugin.searching import Search
+
+        options = depth, fold, irreducible, names, strategy, limits
+        return Search(self._rule_book, (start, goal), rules, *options)
+
     # As a value
 
     @cached_property
@@ -319,7 +384,3 @@ class Theory(TheoryBase):
 
 def from_spec(spec: ModuleSpec) -> Theory:
     return Theory(TheoryCore(spec))
-
-
-def _new_name() -> str:
-    return f"V{os.urandom(10).hex()}"  # random, so that a forked process cannot repeat it

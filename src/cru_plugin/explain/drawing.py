@@ -60,7 +60,9 @@ def dot(equations: Sequence[Sequence[Node]], panel: Sequence[str] = ()) -> str:
 
 def _draw(node: Node, numbers: Iterator[int], lines: list[str]) -> str:
     name = f"n{next(numbers)}"
-    text = _wrapped(node.text, _NODE_WIDTH) + (f"\\n({node.mark})" if node.mark not in ("", "path") else "")
+    text = _wrapped(node.text, _NODE_WIDTH) + (
+        f"\\n({node.mark})" if node.mark not in ("", "path") else ""
+    )
     lines.append(f'    {name} [label="{text}"{_NODE_STYLES.get(node.mark, "")}]')
     for child in node.children:
         target = _draw(child, numbers, lines)

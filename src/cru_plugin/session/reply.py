@@ -94,8 +94,16 @@ class Reply:
             return error
 
 
+def subject(reply: Reply | None) -> Task | None:
+    """Answer the reply, and give its task, or the one that its command follows."""
+    if reply is None or reply._task is None:
+        return None
+    reply._outcome  # noqa: B018
+    return reply._task.previous() if reply._task.command.form.follows else reply._task
+
+
 def reply_to(task: Task, solve: Callable[[], Any]) -> Reply:
-    return Reply(task, solve, f"{RULE}\n{task.echo}\n", task.command.place)
+    return Reply(task, solve, task.echo and f"{RULE}\n{task.echo}\n", task.command.place)
 
 
 def refusal(error: CruError, is_command: bool, place: str = "") -> Reply:

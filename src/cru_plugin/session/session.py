@@ -11,7 +11,7 @@ from cru_plugin.api.query import Query, Strategy
 from cru_plugin.api.result import Result
 from cru_plugin.errors import CruError
 from cru_plugin.runtime.depth import with_room
-from cru_plugin.session.reply import Reply, refusal, reply_to
+from cru_plugin.session.reply import Reply, refusal, reply_to, subject
 from cru_plugin.session.task import Settings, Task, Theories
 from cru_plugin.session.verbs import VERBS
 from cru_plugin.syntax.commands import Command
@@ -43,6 +43,7 @@ class Session:
         self._verbs = {verb.form: verb for verb in VERBS}
         self._reader = Reader(list(self._verbs))
         self._theories: dict[tuple[str, int], Theories] = {}
+        self._latest: Reply | None = None  # to a command, for `continue` and `show`
 
     def run(self, text: str | Iterable[str], source: str = "") -> Iterator[Reply]:
         """A reply for each command, and for each other statement that is wrong.
@@ -55,19 +56,25 @@ class Session:
         while (item := with_room(next, items, None)) is not None:
             if isinstance(item, Failure):
                 yield from self._solve_together(batch)
+                self._latest = None if item.is_command else self._latest
                 yield refusal(item.error, item.is_command)
                 continue
             try:
                 task, query = with_room(self._prepare, item)
             except CruError as error:
                 yield from self._solve_together(batch)
+                self._latest = None
                 yield refusal(error, True, item.place)
                 continue
             if batch and not (query and len(batch) < _BATCH and batch[0][0].theory is task.theory):
                 yield from self._solve_together(batch)
+            if item.form.follows:
+                task.previous = cache(partial(subject, self._latest))
             if query is None:
-                yield reply_to(task, partial(task.verb.answer, task))
+                self._latest = reply_to(task, partial(task.verb.answer, task))
+                yield self._latest
             else:
+                self._latest = None
                 batch.append((task, query))
         yield from self._solve_together(batch)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 from time import perf_counter
@@ -84,6 +84,9 @@ class Task:
         self.limits = limits
         self.echo = verb.echo(self)
         self.warnings = _literals(self)
+        self.progress: Any = None  # what the verb's `answer` leaves for its `lines`, and for others
+        # For a command that follows another: that one, once it and those between are answered.
+        self.previous: Callable[[], Task | None] = lambda: None
 
     @property
     def terms(self) -> list[Term]:

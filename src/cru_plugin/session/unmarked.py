@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final
 
 from cru_plugin.api import solving
+from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.result import Result, Variant
 from cru_plugin.api.run import collect, stream
 from cru_plugin.api.substitution import Substitution, from_pairs
@@ -60,6 +61,11 @@ def simplify(task: Task) -> bool:
     task.body = body._replace(
         pairs=pairs_of(normal(sides_of(body.pairs))), extra=[normal(ts) for ts in body.extra]
     )
+    return warn(task)
+
+
+def warn(task: Task) -> bool:
+    """Warn of each unmarked equation that matters. Returns whether there is one."""
     remaining = equations(task)
     task.warnings += [
         f"{each.place}: this equation for {each.left.name} is not marked [variant], "
@@ -68,6 +74,13 @@ def simplify(task: Task) -> bool:
         if not each.place.startswith(prelude.SOURCE)
     ]
     return bool(remaining)
+
+
+def marked_engine(whole: TheoryCore, context: Context) -> Engine:
+    """For the marked equations, over the signature of the theory that has them all."""
+    stated = zip(whole.spec.equations, whole.module.equations, strict=True)
+    marked = [equation for how, equation in stated if how.variant and not how.nonexec]
+    return Engine(whole.signature, marked, [], context.with_same_deadline())
 
 
 def variants(task: Task) -> Result[Any]:
@@ -115,9 +128,7 @@ class _Tree:
         core = self.core = task.theories.whole._core
         self.context = context
         self.simplifier = core.engine(context).rewriter
-        stated = zip(core.spec.equations, core.module.equations, strict=True)
-        marked = [equation for how, equation in stated if how.variant and not how.nonexec]
-        self.engine = Engine(core.signature, marked, [], context.with_same_deadline())
+        self.engine = marked_engine(core, context)
         terms = core.translate(terms)
         self.unknowns = list(variables(terms).values())
         self.avoid = {variable.name for variable in variables(task.terms).values()}

@@ -10,6 +10,7 @@ from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
 from cru_plugin.api.term import wrap
 from cru_plugin.session import unmarked
+from cru_plugin.session.narrowing_verbs import NARROWING_VERBS
 from cru_plugin.session.printing import Printer, ending
 from cru_plugin.session.task import Task, Theories, Verb
 from cru_plugin.syntax.commands import Form
@@ -107,4 +108,5 @@ VERBS: Final[list[Verb]] = [
         Form(("variant unify", "filtered variant unify"), ("=?",), constrained=True), "Unifier"
     ),
     VariantSolve(Form(("variant match",), ("<=?",), constrained=True), "Matcher"),
+    *NARROWING_VERBS,
 ]

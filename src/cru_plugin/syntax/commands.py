@@ -24,6 +24,7 @@ class Form(NamedTuple):
     bounds: int = 1  # how many numbers may stand in its brackets
     constrained: bool = False  # whether it takes `such that … irreducible`
     options: tuple[str, ...] = ()  # the words that may stand in its braces
+    follows: bool = False  # whether it is about the command before, with no brackets and no term
 
 
 class Command(NamedTuple):
@@ -43,6 +44,13 @@ class Command(NamedTuple):
     def bound(self) -> int | None:
         """How many answers are wanted."""
         return self.bounds[0] if self.bounds else None
+
+    @property
+    def arrow(self) -> str:
+        """Which of the form's arrows stands in the body."""
+        cursor = Cursor(self.body[0], self.body)
+        cursor.until(self.form.arrows)
+        return cursor.peek().text
 
     def parse(self, notation: Notation, context: Context | None = None) -> ParsedProblem:
         """The body over `notation`. Where it is one term, that is `extra[0][0]`."""
@@ -64,7 +72,12 @@ def read_command(
     words = _read_verb(cursor, forms)
     form = forms[words]
     statement.check_closed()
-    if cursor.peek(1).text in form.options:
+    if form.follows and not options:
+        chosen = (cursor.take("").text,) if cursor.peek().text in form.options else ()
+        number = (cursor.number("a number"),) if cursor and form.bounds else ()
+        cursor.finish()
+        return Command(form, words, chosen, number, find(keyword, False, []), keyword.place, [])
+    if cursor.peek().text == "{" and cursor.peek(1).text in form.options:
         options += _read_options(cursor)
     for option in options:
         if option.text not in form.options:
@@ -82,8 +95,8 @@ def read_command(
         raise first.error("expected `in MODULE :`, with a space before the colon")
     if not body:
         raise first.error("expected a term")
-    chosen = tuple(option.text for option in options)
-    return Command(form, words, chosen, bounds, module, keyword.place, body)
+    written = tuple(option.text for option in options)
+    return Command(form, words, written, bounds, module, keyword.place, body)
 
 
 def _read_options(cursor: Cursor) -> list[Token]:
@@ -119,6 +132,7 @@ def _read_bounds(cursor: Cursor, form: Form) -> tuple[int | None, ...]:
 
 def _read_verb(cursor: Cursor, forms: Mapping[tuple[str, ...], Form]) -> tuple[str, ...]:
     words: tuple[str, ...] = ()
+    first = cursor.peek()
     candidates = list(forms)
     while words not in forms:
         token = cursor.peek()
@@ -130,6 +144,8 @@ def _read_verb(cursor: Cursor, forms: Mapping[tuple[str, ...], Form]) -> tuple[s
             cursor.take("")
             continue
         options = {form[place] for form in candidates}
+        if words == ("show",):
+            raise unsupported(first, "this command")
         if words:
             raise token.error("expected " + " or ".join(f"`{each}`" for each in sorted(options)))
         elif word in COMMANDS or word in LINE_COMMANDS:

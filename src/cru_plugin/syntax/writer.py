@@ -64,11 +64,13 @@ def format_command(command: Command, body: ParsedProblem, module: Module) -> str
         verb += f" [{', '.join('' if n is None else str(n) for n in command.bounds)}]"
     if body.pairs:
         arrow = f" {command.form.arrows[0]} "
-        text = " /\\ ".join(arrow.join(_side(notation, t) for t in pair) for pair in body.pairs)
+        text = " /\\ ".join(
+            arrow.join(format_side(notation, t) for t in pair) for pair in body.pairs
+        )
     else:
         text = notation.format(body.extra[0][0])
     if body.irreducible:
-        terms = ", ".join(_side(notation, term, ",") for term in body.irreducible)
+        terms = ", ".join(format_side(notation, term, ",") for term in body.irreducible)
         text += f" such that {terms} irreducible"
     return f"{verb} in {module.spec.name} : {text} ."
 
@@ -86,7 +88,7 @@ def _without(spec: ModuleSpec, given: ModuleSpec) -> ModuleSpec:
     )
 
 
-def _side(notation: Notation, term: Term, *separators: str) -> str:
+def format_side(notation: Notation, term: Term, *separators: str) -> str:
     text = notation.format(term)
     if term.key or not notation.vocabulary.fixities[term.symbol].pattern:
         return text
@@ -134,7 +136,7 @@ def format_statement(notation: Notation, spec: EquationSpec | RuleSpec, equation
     if spec.metadata:
         attributes.append(f"metadata {quote(spec.metadata)}")
     label = f"[{single_token(spec.label)}] : " if spec.label else ""
-    sides = sign.join(_side(notation, side) for side in (equation.left, equation.right))
+    sides = sign.join(format_side(notation, side) for side in (equation.left, equation.right))
     return f"{keyword} {label}{sides}{_bracketed(attributes)}"
 
 

@@ -19,7 +19,13 @@ from cru_plugin.unification.answers import (
 )
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
-from cru_plugin.unification.minimization import AXIOMS, CHEAP, THEORY, Candidate, MostGeneralUnifiers
+from cru_plugin.unification.minimization import (
+    AXIOMS,
+    CHEAP,
+    THEORY,
+    Candidate,
+    MostGeneralUnifiers,
+)
 from cru_plugin.unification.problem import Problem
 from cru_plugin.unification.safety_net import SafetyNet
 from cru_plugin.unification.strategy import Strategy

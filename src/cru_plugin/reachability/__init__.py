@@ -1,0 +1,1 @@
+"""Narrowing with rules. docs/searching.md argues what it finds."""
