@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from cru_plugin.syntax.grammar import CACHE_SIZE, TOKEN, Grammar, Rule, Step, Word
 from cru_plugin.terms.sorts import Sort
 
 Item = tuple[Step, int]  # a step, and the tokens that can follow its rule
+
+_STATES_PER_OPERATOR: Final = 16  # past that, all are dropped and made anew
 
 
 @final
@@ -79,8 +81,9 @@ class State:
 
 @final
 class Automaton:
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, operators: int) -> None:
         self.grammar = grammar
+        self._most = CACHE_SIZE + _STATES_PER_OPERATOR * operators
         self._states: dict[tuple[Item, ...], State] = {}
         self._starts: dict[tuple[tuple[str, ...], str, Sort | None], State] = {}
 
@@ -99,7 +102,7 @@ class Automaton:
         key = tuple(taken)
         state = self._states.get(key)
         if state is None:
-            if len(self._states) > CACHE_SIZE:
+            if len(self._states) > self._most:
                 self._states.clear()
                 self._starts.clear()
             awaited = [(step, item[1]) for item in taken for step in item[0].after]

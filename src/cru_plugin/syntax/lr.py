@@ -38,7 +38,7 @@ class Tables:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
-        self.automaton = Automaton(vocabulary.grammar)
+        self.automaton = Automaton(vocabulary.grammar, len(vocabulary.fixities))
         self.lexicon = Lexicon(vocabulary)
         self.end = self.lexicon.meaning(END)
 
