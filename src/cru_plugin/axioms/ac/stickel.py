@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
@@ -12,13 +12,16 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, make
 
+_SUMS_KEPT: Final = 2_000  # for each column
+
 
 @final
 @mypyc_attr(acyclic=True)
 class _Vector:
     """A minimal solution of the Diophantine equation: one thing that both sides may share."""
 
-    def __init__(self, columns: list[int], covers: int, shared: Term) -> None:
+    def __init__(self, columns: list[int], covers: int, shared: Term, bit: int) -> None:
+        self.bit = bit  # in a set of vectors
         self.columns = columns
         self.covers = covers  # the columns as a bit set
         self.shared = shared
@@ -41,6 +44,9 @@ class System:
         self.elements = elements
         self.required = required
         self.vectors: list[_Vector] = []
+        self._holding: list[list[_Vector]] = [[] for _ in terms]  # once for each time that it does
+        self._held = [0 for _ in terms]  # the same as bit sets
+        self._sums: list[dict[int, Term]] = [{} for _ in terms]  # most recur in many solutions
 
     def joins(self, columns: list[int], column: int) -> bool:
         if self.is_element[column]:
@@ -70,7 +76,12 @@ class System:
                     return
                 if shared is None or shared.symbol is VARIABLE_SYMBOL:
                     shared = self.terms[column]
-        self.vectors.append(_Vector(columns, covers, shared or self.context.fresh(sort)))
+        shared = shared or self.context.fresh(sort)
+        vector = _Vector(columns, covers, shared, 1 << len(self.vectors))
+        self.vectors.append(vector)
+        for column in columns:
+            self._holding[column].append(vector)
+            self._held[column] |= vector.bit
 
     def branches(self, solutions: list[list[int]]) -> Iterator[list[Term]]:
         for columns in solutions:
@@ -80,9 +91,10 @@ class System:
         reach = [0] * (len(free) + 1)
         for i in range(len(free) - 1, -1, -1):
             reach[i] = reach[i + 1] | free[i].covers
+        every = sum([vector.bit for vector in free])
         for chosen, covered in self._place_elements():
             if self.symbol.identity is not None:
-                yield self._equations(chosen + free)  # an unwanted vector can be the identity
+                yield self._equations(chosen | every)  # an unwanted vector can be the identity
                 continue
             stack = [(0, covered, chosen)]
             while stack:
@@ -94,19 +106,16 @@ class System:
                     yield self._equations(taken)
                 else:
                     stack.append((i + 1, covers, taken))
-                    stack.append((i + 1, covers | free[i].covers, [*taken, free[i]]))
+                    stack.append((i + 1, covers | free[i].covers, taken | free[i].bit))
 
-    def _place_elements(self) -> Iterator[tuple[list[_Vector], int]]:
+    def _place_elements(self) -> Iterator[tuple[int, int]]:
         """The sets of vectors that hold each element column once, or at most once."""
-        holding: list[list[_Vector]] = [[] for _ in self.terms]
-        for vector in self.vectors:
-            for column in vector.columns:
-                holding[column].append(vector)
+        holding = self._holding
         order = [i for i in range(len(self.terms)) if self.is_element[i]]
         if any([not holding[i] and self.required >> i & 1 for i in range(len(self.terms))]):
             return
         order.sort(key=lambda column: len(holding[column]))
-        stack: list[tuple[int, int, list[_Vector]]] = [(0, 0, [])]
+        stack = [(0, 0, 0)]
         while stack:
             self.context.tick()
             at, covers, taken = stack.pop()
@@ -120,21 +129,27 @@ class System:
                 stack.append((at + 1, covers | 1 << column, taken))
             for vector in reversed(holding[column]):
                 if not vector.covers & covers & self.elements:
-                    stack.append((at + 1, covers | vector.covers, [*taken, vector]))
+                    stack.append((at + 1, covers | vector.covers, taken | vector.bit))
 
-    def _equations(self, chosen: list[_Vector]) -> list[Term]:
-        parts: list[list[Term]] = [[] for _ in self.terms]
-        for vector in chosen:
-            for column in vector.columns:
-                parts[column].append(vector.shared)
+    def _equations(self, chosen: int) -> list[Term]:
         self.context.tick(len(self.terms))
         # The variables go on top, to be bound before the aliens that hold them are unified.
         aliens: list[Term] = []
         bound: list[Term] = []
         for i, term in enumerate(self.terms):
-            value = parts[i][0] if len(parts[i]) == 1 else make(self.symbol, parts[i])
+            value = self._sum(i, chosen & self._held[i])
             if value is not term:
                 equations = bound if term.symbol is VARIABLE_SYMBOL else aliens
                 equations.append(term)
                 equations.append(value)
         return aliens + bound
+
+    def _sum(self, column: int, chosen: int) -> Term:
+        sums = self._sums[column]
+        total = sums.get(chosen)
+        if total is None:
+            parts = [vector.shared for vector in self._holding[column] if vector.bit & chosen]
+            total = parts[0] if len(parts) == 1 else make(self.symbol, parts)
+            if len(sums) < _SUMS_KEPT:
+                sums[chosen] = total
+        return total
