@@ -26,6 +26,7 @@ COMPILED = [
     "narrowing",
     "solvers",
     "unification",
+    "knowledge",
     "reachability",
     *[f"syntax/{name}.py" for name in ("automaton", "fixity", "grammar", "lexer", "lexicon")],
     *[f"syntax/{name}.py" for name in ("lr", "names", "notation", "order", "oversize", "phrase")],

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
         SortError,
         TheoryError,
     )
+    from cru_plugin.frames.derivation import Derivation
+    from cru_plugin.frames.knowledge import Knowledge, Test
     from cru_plugin.interchange.conversion import convert
     from cru_plugin.interchange.registry import Format, Model, formats, load_model
     from cru_plugin.runtime.host import configure
@@ -49,6 +51,8 @@ else:
         "check.checker": "check_theory",
         "check.report": "Finding Report",
         "errors": "CruError Incomplete OptionError ParseError SortError TheoryError",
+        "frames.derivation": "Derivation",
+        "frames.knowledge": "Knowledge Test",
         "interchange.conversion": "convert",
         "interchange.registry": "Format Model formats load_model",
         "runtime.host": "configure",
@@ -77,10 +81,12 @@ __all__ = [
     "App",
     "CruError",
     "Decomposition",
+    "Derivation",
     "Equation",
     "Finding",
     "Format",
     "Incomplete",
+    "Knowledge",
     "LimitExceeded",
     "Limits",
     "Literal",
@@ -104,6 +110,7 @@ __all__ = [
     "Substitution",
     "Term",
     "TermIndex",
+    "Test",
     "Theory",
     "TheoryBuilder",
     "TheoryError",

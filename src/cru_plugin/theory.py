@@ -52,6 +52,8 @@ if TYPE_CHECKING:
 
     from cru_plugin.api.steps import RuleBook, Rules, Step
     from cru_plugin.explain import Explanation
+    from cru_plugin.frames.conditions import Conditions
+    from cru_plugin.frames.knowledge import Knowledge
     from cru_plugin.searching import Search
 
 
@@ -281,6 +283,30 @@ class Theory(TheoryBase):
         elif options:
             raise TypeError(f"a Query has its own options, so {', '.join(options)} cannot be set")
         return Explanation(self._own(problem), max_steps, max_nodes)
+
+    def knowledge(
+        self,
+        frame: Terms,
+        *,
+        private: Iterable[str] = (),
+        public: Terms = (),
+        split: str | None = None,
+        limits: Limits | None = None,
+    ) -> Knowledge:
+        """What an attacker who has seen these terms can derive, and tell apart.
+
+        It lacks the operators and literals in `private` and `self.private`, the literals of a sort
+        `Fresh`, and all variables but those in `public`. It can take apart the terms of `split`.
+        """
+        from cru_plugin.frames.knowledge import knowledge
+
+        return knowledge(self._conditions, frame, private, public, split, limits)
+
+    @cached_property
+    def _conditions(self) -> Conditions:
+        from cru_plugin.frames.conditions import Conditions
+
+        return Conditions(self._core)
 
     def solve_many(
         self, queries: Iterable[Query], *, executor: Executor | None = None

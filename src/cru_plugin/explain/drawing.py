@@ -60,20 +60,20 @@ def dot(equations: Sequence[Sequence[Node]], panel: Sequence[str] = ()) -> str:
 
 def _draw(node: Node, numbers: Iterator[int], lines: list[str]) -> str:
     name = f"n{next(numbers)}"
-    text = _wrapped(node.text, _NODE_WIDTH) + (
+    text = wrapped(node.text, _NODE_WIDTH) + (
         f"\\n({node.mark})" if node.mark not in ("", "path") else ""
     )
     lines.append(f'    {name} [label="{text}"{_NODE_STYLES.get(node.mark, "")}]')
     for child in node.children:
         target = _draw(child, numbers, lines)
-        label = "\\n".join(_wrapped(each, _LABEL_WIDTH) for each in _BINDING.split(child.label))
+        label = "\\n".join(wrapped(each, _LABEL_WIDTH) for each in _BINDING.split(child.label))
         lines.append(
             f'    {name} -> {target} [label=" {label} "{_EDGE_STYLES.get(child.mark, "")}]'
         )
     return name
 
 
-def _wrapped(text: str, width: int) -> str:
+def wrapped(text: str, width: int) -> str:
     lines = textwrap.wrap(
         text, width, break_on_hyphens=False, max_lines=_MAX_LINES, placeholder=" …"
     )

@@ -14,6 +14,7 @@ from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Evaluator, Rewriter
 from cru_plugin.runtime.context import Context
+from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
@@ -114,6 +115,10 @@ class Solver(Evaluator):
     def exposed(self, hole: Hole, form: SolvedForm) -> list[Term] | None:
         """Pure terms, if it knows them, that the value is built from by its operators alone."""
         return None
+
+    def deducers(self) -> list[Deducer]:
+        """New ones, for an attacker's knowledge. With none, it applies the equations as any."""
+        return []
 
 
 # It examines equations, never names. It sees the solvers found so far, and may take over their

@@ -22,9 +22,11 @@ from cru_plugin.solvers.base import (
     largest_first,
     normalizes_to,
 )
+from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.groups import Group
 from cru_plugin.solvers.linear.module import Vector
 from cru_plugin.solvers.linear.solver import modules_of, sum_case
+from cru_plugin.solvers.raising import Action, PowerDeducer
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import FREE, VARIABLE_SYMBOL, Symbol
@@ -81,6 +83,12 @@ class Power(Solver):
         if not exponent or base in self.neutrals:
             return base
         return self.raised(base, self.group.term(exponent))
+
+    def action(self) -> Action:
+        return Action(self.symbol, self.base, self.group, self.carrier, self.neutrals)
+
+    def deducers(self) -> list[Deducer]:
+        return [PowerDeducer(self.action())]
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         edges: list[Edge] = []

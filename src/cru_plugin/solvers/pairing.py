@@ -13,9 +13,11 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.rewriting.rules import OrientedEquation
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Outcome, Solver
+from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.exponentiation import Power
 from cru_plugin.solvers.linear.module import Vector
 from cru_plugin.solvers.linear.solver import sum_case
+from cru_plugin.solvers.raising import PairingDeducer
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
@@ -51,6 +53,10 @@ class Pairing(Solver):
             bases[i] = power.unwind(bases[i], exponent, 1)
         core = make(self.symbol, bases)
         return self.outer.raised(core, self.outer.group.term(exponent)) if exponent else core
+
+    def deducers(self) -> list[Deducer]:
+        inner = {at: power.action() for at, power in self.inner.items()}
+        return [PairingDeducer(self.symbol, self.outer.action(), inner, self.domain)]
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         blocking = form.eliminate(holes)

@@ -13,10 +13,13 @@ from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
+from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.linear.aliens import Aliens
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.solvers.linear.rings import INTEGERS
 from cru_plugin.solvers.linear.shifting import shift_inverses_out
+from cru_plugin.solvers.linear.span import Lattice, Span
+from cru_plugin.solvers.linear.sums import SumDeducer
 from cru_plugin.solvers.linear.system import Atomic, LinearSystem
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
@@ -78,6 +81,9 @@ class LinearSolver(Solver):
 
     def exposed(self, hole: Hole, form: SolvedForm) -> list[Term]:
         return list(self._module[hole.term.symbol].vector(form.term(hole)))
+
+    def deducers(self) -> list[Deducer]:
+        return [SumDeducer(Span(Lattice(module))) for module in self.modules]
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         sums: list[tuple[FreeModule, Vector]] = []

@@ -1,0 +1,1 @@
+"""Deduction and static equivalence, by one saturation of the frame."""

@@ -1,0 +1,230 @@
+"""Saturation: close the universe under building, and apply the equations, until nothing is added.
+
+Work that fails waits for a signal, so a chain of n keys takes n steps in any order. Terms become
+known in order of their recipes' sizes, so recipes are small.
+"""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from typing import Final, final
+
+from cru_plugin.knowledge.attacker import Attacker
+from cru_plugin.knowledge.cuts import Application, Cut, instance_of
+from cru_plugin.knowledge.state import Builder, State, Task
+from cru_plugin.runtime.context import Context
+from cru_plugin.solvers.deducer import Deducer, Leaf, Recipe
+from cru_plugin.terms.term import Term
+
+_SPARE: Final = 500  # the equations may add so many members,
+_GROWTH: Final = 10  # and so many for each of the frame's
+_DEEPEST: Final = 4_000
+_MOST_SCHEMAS: Final = 200
+
+
+@final
+class Offer:
+    def __init__(self, term: Term, recipe: Recipe, finder: Deducer | None, is_test: bool) -> None:
+        self.term = term
+        self.recipe = recipe
+        self.finder = finder
+        self.is_test = is_test  # whether no other test says that two recipes for it are equal
+
+
+def saturate(
+    attacker: Attacker,
+    start: State | None,
+    terms: list[Term],
+    handles: list[Term],
+    context: Context,
+) -> State:
+    """The state of a frame that has these normal forms after those of `start`.
+
+    `handles` are those of the whole frame.
+    """
+    if start is not None and not start.stuck:
+        saturation = Saturation(start.copy(context), context)
+    else:  # what stuck cuts gave is left behind, since the new terms may free them
+        terms = terms if start is None else start.frame + terms
+        deducers = [deducer.copy(context) for deducer in attacker.deducers]
+        saturation = Saturation(State(attacker, deducers), context)
+        for rule in attacker.rules:
+            saturation.explore(Cut(rule.left, [rule.left], {}, {}).written(rule.left))
+    state = saturation.state
+    for term in terms:
+        saturation.enter(term, True)
+        saturation.queue(Offer(term, Leaf(handles[len(state.frame)]), None, True))
+        state.frame.append(term)
+    saturation.run()
+    saturation.use_stuck_cuts()
+    return state
+
+
+@final
+class Saturation(Builder):
+    def __init__(self, state: State, context: Context) -> None:
+        super().__init__(state, context)
+        self._tasks: dict[Task, None] = {}
+        self._offers: dict[int, list[Offer]] = {}  # by size
+        self._sizes: list[int] = []  # a heap
+        self._overflowed = False
+
+    def wake(self, signal: Term) -> None:
+        tasks = self.state.waiting.pop(signal, None)
+        if tasks is not None:
+            self._tasks.update(tasks)
+
+    def offer(self, term: Term, recipe: Recipe) -> None:
+        state = self.state
+        if term not in state.universe:
+            room = _SPARE + _GROWTH * (len(state.universe) - state.grown)
+            if state.grown > room or term.depth > _DEEPEST:
+                self._overflowed = True
+                state.doubt = state.doubt or "the equations give ever more terms"
+                return
+            self.enter(term, False)
+        self.queue(Offer(term, recipe, None, True))
+
+    def queue(self, offer: Offer) -> None:
+        size = offer.recipe.size
+        if size not in self._offers:
+            self._offers[size] = []
+            heappush(self._sizes, size)
+        self._offers[size].append(offer)
+
+    def enter(self, term: Term, from_frame: bool) -> None:
+        state = self.state
+        todo = [term]
+        while todo:
+            member = todo.pop()
+            if member not in state.universe:
+                self.context.tick()
+                state.universe[member] = from_frame
+                state.grown += 0 if from_frame else 1
+                self._tasks[member] = None
+                if member.args:
+                    state.doubt = state.doubt or state.oddity(member)
+                    todo += state.parts(member)
+
+    def run(self) -> None:
+        while self._tasks or self._sizes:
+            if self._sizes and (self._sizes[0] == 1 or not self._tasks):
+                for offer in self._offers.pop(heappop(self._sizes)):
+                    self._learn(offer)
+                continue
+            tasks = self._tasks
+            self._tasks = {}
+            for task in tasks:
+                self.forget()
+                if not self._attempt(task):
+                    for signal in self.signals:
+                        self.state.waiting.setdefault(signal, {})[task] = None
+
+    def use_stuck_cuts(self) -> None:
+        """For witnesses only: let each stuck cut build the instances of its value."""
+        state = self.state
+        while len(state.schemas) < min(len(state.stuck), _MOST_SCHEMAS):
+            state.schemas = self.schemas = list(state.stuck)[:_MOST_SCHEMAS]
+            for signal in list(state.waiting):
+                self.wake(signal)
+            self.run()
+        for application in state.stuck:
+            name = application.left.symbol.name
+            state.doubt = state.doubt or f"{name} gives a new term for each that is supplied"
+
+    def _attempt(self, task: Task) -> bool:
+        if isinstance(task, Cut):
+            return self._finish(task)
+        if isinstance(task, Application):
+            return task not in self.state.stuck or self._place(task)
+        if task in self.state.known:
+            return True
+        recipe = self.assemble(task)
+        if recipe is None:
+            self.wait(task)
+            return False
+        self.queue(Offer(task, recipe, self.finder, False))
+        return True
+
+    def _learn(self, offer: Offer) -> None:
+        state = self.state
+        term = offer.term
+        recipe = offer.recipe
+        self.context.tick()
+        earlier = state.known.get(term)
+        if earlier is not None:
+            if offer.is_test:
+                state.tests.append((earlier, recipe))
+                if recipe.size < earlier.size:
+                    state.known[term] = recipe
+            return
+        state.known[term] = recipe
+        self.wake(term)
+        for deducer in state.deducers:
+            deducer.learn(term, recipe, deducer is offer.finder, self)
+        if not term.args or (self._overflowed and not state.universe[term]):
+            return
+        self.forget()
+        if self.compose(term) is None:
+            state.facts.setdefault(term.symbol, []).append(term)
+            for cut in state.open.get(term.symbol, []).copy():
+                for further in cut.matched(term, recipe, self.context):
+                    self.explore(further)
+
+    def explore(self, start: Cut) -> None:
+        """Take the cut as far as the facts allow, in every way."""
+        state = self.state
+        todo = [start]
+        while todo:
+            self.context.tick()
+            cut = todo.pop()
+            pattern = cut.open
+            if pattern is None:
+                self._tasks[cut] = None
+                continue
+            state.open.setdefault(pattern.symbol, []).append(cut)
+            for fact in state.facts.get(pattern.symbol, []):
+                todo += cut.matched(fact, state.known[fact], self.context)
+            if state.attacker.can_write(pattern):
+                todo.append(cut.written(pattern))
+
+    def _finish(self, cut: Cut) -> bool:
+        """Apply the cut, if all that the attacker must supply builds."""
+        state = self.state
+        if cut in state.finished:
+            return True
+        context = self.context
+        context.tick()
+        rewriter = state.attacker.rewriter
+        probes = cut.probes()
+        given = cut.seen.copy()
+        for pattern in cut.pending:
+            if pattern.key not in probes:
+                part = self.build(rewriter.normalize(instance_of(pattern, cut, {}), context))
+                if part is None:
+                    return False
+                given[pattern] = part
+        state.finished.add(cut)
+        value = rewriter.normalize(instance_of(cut.left, cut, probes), context)
+        application = Application(cut.left, given, probes, value)
+        if application.is_general:
+            state.stuck[application] = None
+            self._tasks[application] = None
+        elif not state.attacker.has_failed(value):
+            recipe = None if value in state.universe else self.build(value)
+            if recipe is None:
+                recipe = application.instance({}) if probes else application.recipe
+                self.offer(value, recipe)
+            state.tests.append((application.recipe, recipe))
+        return True
+
+    def _place(self, application: Application) -> bool:
+        """A value with a probe must build: the universe cannot hold all its instances."""
+        schemas = self.schemas
+        self.schemas = []
+        recipe = self.build(application.value)
+        self.schemas = schemas
+        if recipe is not None:
+            del self.state.stuck[application]
+            self.state.tests.append((application.recipe, recipe))
+        return recipe is not None
