@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.substitution import Bindings, rebuild, substitute_all
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, variable, variables
 
 Answer = list[tuple[Term, Term]]  # each variable that is bound, with its value
+Numbered = dict[Sort, list[Term]]  # the new variables of each sort that a query has named so far
 
 
 def has_fresh(terms: list[Term]) -> bool:
@@ -18,7 +20,9 @@ def has_fresh(terms: list[Term]) -> bool:
     return mask & FRESH_MASK != 0
 
 
-def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term]:
+def named(
+    terms: list[Term], unknowns: list[Term], avoid: set[str], numbered: Numbered | None = None
+) -> list[Term]:
     """The terms without the engine's fresh variables. They start with the unknowns' images."""
     if not has_fresh(terms):
         return terms
@@ -33,13 +37,21 @@ def named(terms: list[Term], unknowns: list[Term], avoid: set[str]) -> list[Term
             and image.key not in renaming
         ):
             renaming[image.key] = unknowns[i]
-    number = 0
+    if numbered is None:
+        numbered = {}
+    count = 0
     for key, found in variables(terms, FRESH_MASK).items():
         if key not in renaming:
-            number += 1
-            while f"#{number}" in avoid:
-                number += 1
-            renaming[key] = variable(f"#{number}", found.sort)
+            known = numbered.get(found.sort)
+            if known is None:
+                known = numbered[found.sort] = []
+            while len(known) <= count:
+                number = int(known[-1].name[1:]) + 1 if known else 1
+                while f"#{number}" in avoid:
+                    number += 1
+                known.append(variable(f"#{number}", found.sort))
+            renaming[key] = known[count]
+            count += 1
     return substitute_all(terms, renaming, FRESH_MASK)
 
 

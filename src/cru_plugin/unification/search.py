@@ -10,6 +10,7 @@ from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
 from cru_plugin.terms.term import Pair, Term, variables
 from cru_plugin.unification.answers import (
     Answer,
+    Numbered,
     bindings_of,
     equates,
     freeze,
@@ -38,8 +39,8 @@ class UnifierSearch:
     """With `matching`, the right sides are subjects, whose variables are constants."""
 
     __slots__ = (
-        "context", "distinct", "engine", "problem", "shown", "most_general", "source", "thawing",
-        "unknowns",
+        "context", "distinct", "engine", "problem", "shown", "most_general", "numbered", "source",
+        "thawing", "unknowns",
     )  # fmt: skip
 
     def __init__(
@@ -59,6 +60,7 @@ class UnifierSearch:
         self.shown = problem.variables  # the variables that answers bind
         self.unknowns = problem.variables  # and what stands for them in the search
         self.distinct = problem.distinct
+        self.numbered: Numbered = {}
         self.thawing: dict[Term, Term] | None = None
         pairs = problem.pairs
         constraints = problem.irreducible
@@ -112,7 +114,7 @@ class UnifierSearch:
             return None
         images = candidate.images
         if has_fresh(images):
-            images = named(images, self.unknowns, self.problem.avoid)
+            images = named(images, self.unknowns, self.problem.avoid, self.numbered)
         thawing = self.thawing
         if thawing is not None:
             images = [thaw(image, thawing) for image in images]
