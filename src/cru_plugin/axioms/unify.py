@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final, cast, final
+from typing import Final, final
 
 from cru_plugin.axioms.ac.multisets import Multisets
 from cru_plugin.axioms.assoc.words import cycle_branches, word_branches, word_operator
@@ -13,7 +13,7 @@ from cru_plugin.axioms.sort_constraints import sort_branches
 from cru_plugin.axioms.store import Store, compound_identities
 from cru_plugin.axioms.subsumption import most_general
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.probing import Level, Part, Probing
+from cru_plugin.runtime.probing import PATIENCE, Level, Part, Probing
 from cru_plugin.runtime.trace import AxiomChoice, Branch, SortChoice
 from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL
 from cru_plugin.terms.term import Pair, Term, equal, pairs_of, subterms, variables
@@ -38,8 +38,9 @@ class _Waiting(Part):
 class _Choice(Level):
     """A store and the branches still to try. The last branch takes the store itself."""
 
-    def __init__(self, store: Store, branches: Iterator[list[Term]]) -> None:
-        super().__init__()
+    def __init__(self, store: Store, branches: Iterator[list[Term]], found: int) -> None:
+        self.found = found
+        self.untested = None
         self.store = store
         self.branches = branches
         self.upcoming = next(branches, None)
@@ -66,53 +67,58 @@ class Solutions:
 
     def __init__(self, store: Store, sorting: bool = False) -> None:
         self._start: Store | None = store
-        self._choices: list[Level] = []
-        self._probing = Probing(store.context)
+        self._choices: list[_Choice] = []
+        self._context = store.context
+        self._found = 0
+        self._probing: Probing | None = None
+        self._probe_at = store.context.work + PATIENCE
         self._sorted: list[Store] = []
         self._sorting = sorting  # whether this search is the one for the sorts of a unifier
         self._sortings: Solutions | None = None
 
     def next(self) -> Store | None:
-        store = self._next()
-        self._probing.note_solution(self._choices)
-        return store
-
-    def _next(self) -> Store | None:
-        probing = self._probing
         store = self._start
         self._start = None
         while True:
             if store is None:
                 if self._sorted:
+                    self._found += 1
                     return self._sorted.pop()
                 if self._sortings is not None:
                     store = self._sortings.next()
                     if store is not None:
+                        self._found += 1
                         return store
                     self._sortings = None
-                if probing.context.work > probing.due:
-                    probing.prune(self._choices)
+                if self._context.work > self._probe_at:
+                    self._probe()
                 if not self._choices:
                     return None
-                choice = cast(_Choice, self._choices[-1])
+                choice = self._choices[-1]
                 store = choice.advance()
                 if choice.upcoming is None:
                     self._choices.pop()
                 continue
             store.context.tick(4)
             if store.waiting:
-                probing.push(self._choices, _Choice(store, _equation_branches(store)))
+                self._choices.append(_Choice(store, _equation_branches(store), self._found))
             elif not store.goals:
+                self._found += 1
                 return store
             elif self._sorting:
                 term, sort = store.goals.pop()
                 if store.context.trace is not None:
                     store.context.trace.add(SortChoice(store.resolver().resolve(term)))
                 branches = sort_branches(store.resolver().resolve(term), sort, store.context)
-                probing.push(self._choices, _Choice(store, iter(branches)))
+                self._choices.append(_Choice(store, iter(branches), self._found))
             else:
                 self._sort(store)
             store = None
+
+    def _probe(self) -> None:
+        probing = self._probing = self._probing or Probing(self._context)
+        del self._choices[probing.viable(self._choices, self._found) :]
+        self._probe_at = self._context.work + probing.patience
 
     def _sort(self, store: Store) -> None:
         """Solve the sort goals, keeping the maximal solutions unless there are too many."""

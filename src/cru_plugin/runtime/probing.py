@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Final, final
 
 from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import Pruned
 
-_PATIENCE: Final = 200  # steps without a solution, before the first probe
+PATIENCE: Final = 200  # steps without a solution, before the first probe
 
 
 class Part:
@@ -21,8 +22,8 @@ class Part:
 class Level:
     """A choice on the stack of a depth-first search."""
 
-    def __init__(self) -> None:
-        self.untested: list[Part] | None = None
+    found: int  # how many solutions the search had when it came to this
+    untested: list[Part] | None
 
     def parts(self) -> list[Part]:
         """If one has no solution, nor has any branch that is under way or still to come."""
@@ -36,40 +37,32 @@ class Probing:
     It takes at most a third of the search's steps, and changes none of its answers.
     """
 
-    __slots__ = ("context", "due", "fruitful", "patience")
+    __slots__ = ("context", "found", "patience")
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.patience = _PATIENCE
-        self.due = context.work + _PATIENCE  # the search calls `prune` once its work passes this
-        self.fruitful = 0  # how many levels, from the bottom, have led to a solution
+        self.patience = PATIENCE  # how many steps the search should take before it asks again
+        self.found = 0
 
-    def note_solution(self, levels: list[Level]) -> None:
-        self.fruitful = len(levels)
-        self.due = self.context.work + self.patience
-
-    def push(self, levels: list[Level], level: Level) -> None:
-        self.fruitful = min(self.fruitful, len(levels))
-        levels.append(level)
-
-    def prune(self, levels: list[Level]) -> None:
-        """Take off the stack the lowest level that is found hopeless, and those above it."""
+    def viable(self, levels: Sequence[Level], found: int) -> int:
+        """How many levels, from the bottom, may yet lead to a solution. It has `found` so far."""
+        if found > self.found:
+            self.found = found
+            return len(levels)
         context = self.context
         trial = context.trial(self.patience // 2)
-        hopeless = self._lowest_hopeless(levels, trial)
+        count = self._below_hopeless(levels, trial)
         context.charge(trial)
-        if hopeless == len(levels):
-            self.patience *= 2
-        else:
-            self.patience = _PATIENCE
-            del levels[hopeless:]
-            if context.trace is not None:
-                context.trace.add(Pruned())
-        self.due = context.work + self.patience
+        self.patience = 2 * self.patience if count == len(levels) else PATIENCE
+        if count < len(levels) and context.trace is not None:
+            context.trace.add(Pruned())
+        return count
 
-    def _lowest_hopeless(self, levels: list[Level], trial: Context) -> int:
-        for at in range(self.fruitful, len(levels)):
+    def _below_hopeless(self, levels: Sequence[Level], trial: Context) -> int:
+        for at in range(len(levels)):
             level = levels[at]
+            if level.found < self.found:
+                continue
             if level.untested is None:
                 level.untested = level.parts()
             while level.untested:

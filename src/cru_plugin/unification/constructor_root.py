@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import cast, final
+from typing import final
 
 from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.probing import Level, Part, Probing
+from cru_plugin.runtime.probing import PATIENCE, Level, Part, Probing
 from cru_plugin.runtime.trace import Covered, DeadEnd, HolesHandedOver, NodeEntered, Reducible
 from cru_plugin.solvers.base import SOLVED, Blocked, Merge, Outcome, Solver, Split
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.substitution import Resolver, bind_all, substitute_all
+from cru_plugin.terms.symbols import MULTISET
 from cru_plugin.terms.term import ALL, Pair, Term, equal, sides_of, variables
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.expansion import Expansion
@@ -37,9 +38,8 @@ class _Field(Part):
 
     def has_solution(self, context: Context) -> bool:
         search = ConstructorRoot(self.engine, [], [], [], self.direct, context)
-        search.frames.clear()  # in place of the empty problem
         node = self.node.branch()
-        search.push(self.store.with_only([], context), node, [node], 0)
+        search.frames = [_Frame(search, self.store.with_only([], context), node, [node], 0)]
         return search.next() is not None
 
 
@@ -48,17 +48,12 @@ class _Frame(Level):
     """What is still to try after `parent`: nodes on its store, or solutions of its equations."""
 
     def __init__(
-        self,
-        engine: Engine,
-        direct: bool,
-        store: Store,
-        parent: Node,
-        nodes: list[Node],
-        depth: int,
+        self, search: ConstructorRoot, store: Store, parent: Node, nodes: list[Node], depth: int
     ) -> None:
-        super().__init__()
-        self.engine = engine
-        self.direct = direct
+        self.found = search.found
+        self.untested = None
+        self.engine = search.engine
+        self.direct = search.direct
         self.store = store
         self.parent = parent
         self.nodes = nodes
@@ -99,8 +94,10 @@ class ConstructorRoot(UnifierIterator):
         self.constraints: list[Term] = []  # their subterms that an instance could make reducible
         self._branches = 0
         self._remainder: Iterator[list[Term]] | None = None
-        self.frames: list[Level] = []
-        self._probing = Probing(context)
+        self.frames: list[_Frame] = []
+        self.found = 0
+        self._probing: Probing | None = None
+        self._probe_at = context.work + PATIENCE
         self.has_split_sum = False  # as for an `Expansion`
         self.has_chosen = False  # whether it has made choices modulo AC, with holes still closed
         self.known_variables = 0  # how many fresh variables the root has
@@ -120,32 +117,23 @@ class ConstructorRoot(UnifierIterator):
         self.known_variables = context.fresh_count
         self.has_holes = len(purifier.holes) > 0
         root = Node(equations, purifier.holes, self.constraints)
-        self.push(Store(context), root, [root], 0)
-
-    def push(self, store: Store, parent: Node, nodes: list[Node], depth: int) -> _Frame:
-        frame = _Frame(self.engine, self.direct, store, parent, nodes, depth)
-        self._probing.push(self.frames, frame)
-        return frame
+        self.frames.append(_Frame(self, Store(context), root, [root], 0))
 
     def next(self) -> Unifier | None:
-        unifier = self._next()
-        self._probing.note_solution(self.frames)
-        return unifier
-
-    def _next(self) -> Unifier | None:
         frames = self.frames
         context = self.context
         while True:
             if self._remainder is not None:
                 images = next(self._remainder, None)
                 if images is not None:
+                    self.found += 1
                     return Unifier(images)
                 self._remainder = None
-            if context.work > self._probing.due:
-                self._probing.prune(frames)
+            if context.work > self._probe_at:
+                self._probe()
             if not frames:
                 return None
-            frame = cast(_Frame, frames[-1])
+            frame = frames[-1]
             trace = context.trace
             if trace is not None:
                 trace.depth = frame.depth
@@ -172,22 +160,30 @@ class ConstructorRoot(UnifierIterator):
                 continue
             unifier = self._visit(node, store, frame.depth)
             if unifier is not None:
+                self.found += 1
                 return unifier
+
+    def _probe(self) -> None:
+        probing = self._probing = self._probing or Probing(self.context)
+        del self.frames[probing.viable(self.frames, self.found) :]
+        self._probe_at = self.context.work + probing.patience
 
     def _choose(self, node: Node, store: Store, depth: int) -> None:
         """The axioms leave a choice. First comes whatever the holes can tell without one."""
         before = store
         if node.holes:
             form = self._form(node, store.resolver())
-            settled = Expansion(self.engine, self.direct, node, form).settle()
+            settled = Expansion(self.engine, self.direct, node, form).settle(node.holes)
             if settled is not None:
-                self.push(store, node, [settled], depth + 1)
+                self.frames.append(_Frame(self, store, node, [settled], depth + 1))
                 return
-            if self.engine.sums:
+            if any([term.symbol.form == MULTISET for term in store.waiting]):
                 store.singles = Singles(self.engine, form).by_operator()
                 self.has_chosen = True
             before = store.copy()
-        self.push(before, node, [], depth).solutions = Solutions(store)
+        frame = _Frame(self, before, node, [], depth)
+        frame.solutions = Solutions(store)
+        self.frames.append(frame)
 
     def _form(self, node: Node, resolver: Resolver) -> SolvedForm:
         return SolvedForm(
@@ -242,7 +238,7 @@ class ConstructorRoot(UnifierIterator):
             if len(nodes) > 1 and nodes[0].branch_id == NEW_BRANCH:
                 self.overlaps = True
             nodes.reverse()
-            self.push(store, node, nodes, depth + 1)
+            self.frames.append(_Frame(self, store, node, nodes, depth + 1))
         elif context.trace is not None:
             context.trace.add(DeadEnd())
         return None

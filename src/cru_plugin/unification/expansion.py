@@ -71,7 +71,7 @@ class Expansion:
 
     def expand(self, holes: list[Hole]) -> list[Node] | None:
         """Open some of the holes. None if their operators' variants seem endless."""
-        settled = self.settle()
+        settled = self.settle(holes)
         if settled is not None:
             return [settled]
         forced: list[_Option] = []
@@ -80,7 +80,7 @@ class Expansion:
             option = self._option(hole)
             if option is None:
                 continue
-            if not option.count:
+            if not option.count or len(holes) == 1:
                 return self._open(option)
             if option.count == 1 and isinstance(option, _Narrowable) and not option.inner:
                 forced.append(option)
@@ -91,17 +91,20 @@ class Expansion:
             return [self._jointly([option.hole for option in forced], cases)]
         return None if best is None else self._open(best)
 
-    def settle(self) -> Node | None:
-        """The node without the holes that bindings have settled, if there are any."""
+    def settle(self, urgent: list[Hole]) -> Node | None:
+        """The node without the holes that are settled, of those that are urgent or have changed."""
         form = self.form
         trace = self.context.trace
         holes: list[Hole] = []
         cases: list[Case] = []
         first: dict[Term, Hole] = {}
         self.context.tick(len(form.holes))
+        wanted = set(urgent)
         for hole in form.holes:
             term = form.term(hole)
             twin = first.setdefault(term, hole)
+            if twin is hole and term is hole.term and hole not in wanted:
+                continue
             case = self._simplify(hole) if twin is hole else Case([(hole.value, twin.value)])
             if case is not None:
                 holes.append(hole)
@@ -113,11 +116,13 @@ class Expansion:
         return self._jointly(holes, cases) if holes else None
 
     def _jointly(self, holes: list[Hole], cases: list[Case]) -> Node:
-        whole = Case(
-            [pair for case in cases for pair in case.equations],
-            [hole for case in cases for hole in case.holes],
-            [term for case in cases for term in case.irreducible],
-        )
+        whole = cases[0]
+        if len(cases) > 1:
+            whole = Case(
+                [pair for case in cases for pair in case.equations],
+                [hole for case in cases for hole in case.holes],
+                [term for case in cases for term in case.irreducible],
+            )
         return self.node.split(None, holes, [whole])[0]
 
     def _simplify(self, hole: Hole) -> Case | None:
