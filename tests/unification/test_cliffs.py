@@ -83,6 +83,15 @@ def test_an_equation_modulo_ac_without_a_solution_is_found_wherever_it_stands(pl
     assert count(theory_of(theories.BAG), pairs, 30_000) == 0
 
 
+def test_a_multiset_without_a_matcher_is_found_before_the_others_are_shared_out():
+    pairs = [(f"A{i} ++ B{i}", "c0 ++ c1 ++ c2") for i in range(12)]
+    pairs.append(("P ++ P ++ Q ++ Q", "c0 ++ c0 ++ c1 ++ c1 ++ c2"))
+
+    result = theory_of(theories.BAG).match(pairs, limits=Limits(steps=10_000))
+
+    assert (len(result), result.complete) == (0, True)
+
+
 def test_a_hole_without_a_solution_is_found_before_the_axioms_choices_are_multiplied_out():
     pairs = [(f"A{i} ++ B{i}", f"C{i} ++ D{i}") for i in range(12)]
     pairs.append(("h(P) xor h(Q) xor h(R)", "h(c0) xor h(c1)"))

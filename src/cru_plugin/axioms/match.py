@@ -12,6 +12,7 @@ from cru_plugin.axioms.ac.sharing import Sharing
 from cru_plugin.axioms.assoc.matching import word_splits
 from cru_plugin.axioms.shapes import cancel, is_element, tally
 from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.probing import PATIENCE, Level, Part, Probing
 from cru_plugin.terms.substitution import Bindings
 from cru_plugin.terms.symbols import BINARY, FREE, ITERATED, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (
@@ -43,6 +44,35 @@ class _Goal:
         self.symbol = symbol
         self.patterns = patterns
         self.subjects = subjects
+
+
+@final
+class _Alone(Part):
+    """One goal of a match."""
+
+    def __init__(self, bindings: Bindings, goal: _Goal) -> None:
+        self.bindings = bindings
+        self.goal = goal
+
+    def has_solution(self, context: Context) -> bool:
+        match = Match(context)
+        match.bindings = self.bindings.copy()
+        match.goals = [self.goal]
+        return match.first() is not None
+
+
+@final
+class _Choice(Level):
+    """The branches of one goal, which the match has given up, that are still to try."""
+
+    def __init__(self, match: Match, branches: Iterator[Match], found: int) -> None:
+        self.found = found
+        self.untested = None
+        self.match = match
+        self.branches = branches
+
+    def parts(self) -> list[Part]:
+        return [_Alone(self.match.bindings, goal) for goal in self.match.goals]
 
 
 @final
@@ -110,18 +140,27 @@ class Match:
                 yield self.bindings
 
     def _search(self) -> Iterator[Bindings]:
+        context = self.context
         has_failed = False
-        stack = [self._branches(has_failed)]
+        found = 0
+        probing: Probing | None = None
+        probe_at = context.work + PATIENCE
+        stack = [_Choice(self, self._branches(has_failed), found)]
         while stack:
-            self.context.tick(4)
-            match = next(stack[-1], None)
+            context.tick(4)
+            match = next(stack[-1].branches, None)
             if match is None:
                 stack.pop()
                 has_failed = True
+                if context.work > probe_at:
+                    probing = probing or Probing(context)
+                    del stack[probing.viable(stack, found) :]
+                    probe_at = context.work + probing.patience
             elif match._simplify():
                 if match.goals:
-                    stack.append(match._branches(has_failed))
+                    stack.append(_Choice(match, match._branches(has_failed), found))
                 else:
+                    found += 1
                     yield match.bindings
 
     def fork(self) -> Match:
