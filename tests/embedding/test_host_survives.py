@@ -44,6 +44,12 @@ def test_the_smallest_stack_takes_the_deepest_terms():
             print(t.from_tree(x.to_tree()) == x, t.term(str(x)) == x, t.app("h", x).args[0] == x)
             print(pickle.loads(pickle.dumps(x)) == x, from_json(to_json(x), Term, t) == x)
 
+        def brackets():
+            try:
+                from_json("[" * 100_000, Theory)
+            except ParseError:
+                print(True)
+
         def in_a_thread(work):
             thread = threading.Thread(target=work)
             thread.start()
@@ -53,9 +59,10 @@ def test_the_smallest_stack_takes_the_deepest_terms():
         in_a_thread(built_here)
         x, a, reducible = (t.term(nested(leaf)) for leaf in ("X", "a", "a xor zero"))
         in_a_thread(built_elsewhere)
+        in_a_thread(brackets)
         print(threading.stack_size() == 128 * 1024)
     """
-    assert output(script) == ["True", "True", "1", "1", "True", "1", "1", *["True"] * 6]
+    assert output(script) == ["True", "True", "1", "1", "True", "1", "1", *["True"] * 7]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")

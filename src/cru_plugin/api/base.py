@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Final, Never, Unpack
+from typing import TYPE_CHECKING, Any, Final, Never, Unpack, cast
 
 from mypy_extensions import mypyc_attr
 
@@ -46,7 +46,8 @@ from cru_plugin.api.term import (
 from cru_plugin.api.trees import Tree, TreeReader, named_variable
 from cru_plugin.runtime.depth import attempt, with_room
 from cru_plugin.terms.positions import Position, replace, subterm_at
-from cru_plugin.terms.term import SHALLOW, equal, make, variable
+from cru_plugin.terms.symbols import FREE, Symbol
+from cru_plugin.terms.term import SHALLOW, build, equal, make, variable
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 
@@ -92,15 +93,9 @@ class TheoryBase:
         text = name if isinstance(name, str) else checked_name(name)
         symbol = core.sole_operators.get(text)
         if symbol is not None and sort is None and len(args) == symbol.arity:
-            inner: list[Inner] = []
-            for arg in args:
-                if not isinstance(arg, Term) or arg._inner.depth >= SHALLOW:
-                    break
-                if arg._inner.sort.members is not symbol.domain[len(inner)].members:
-                    break  # another theory's term, or a mistake
-                inner.append(arg._inner)
-            else:
-                return wrap(core, make(symbol, inner))
+            inner = _applied(symbol, args)
+            if inner is not None:
+                return wrap(core, inner)
         return wrap(core, application(core, text, args, sort))
 
     def from_tree(self, tree: Tree, sort: Name | None = None) -> AnyTerm:
@@ -265,6 +260,18 @@ class TheoryBase:
         from cru_plugin.api.index import TermIndex
 
         return TermIndex(self._core)
+
+
+def _applied(symbol: Symbol, args: tuple[object, ...]) -> Inner | None:
+    """None for text, another theory's term, a deep term or a mistake."""
+    for i in range(len(args)):
+        arg = args[i]
+        if not isinstance(arg, Term) or arg._inner.depth >= SHALLOW:
+            return None
+        if arg._inner.sort.members is not symbol.domain[i].members:
+            return None
+    inner = tuple([cast(Term, arg)._inner for arg in args])
+    return build(symbol, inner) if symbol.form == FREE else make(symbol, list(inner))
 
 
 def _solve_plain(core: TheoryCore, pairs: Pairs, matching: bool) -> Result:

@@ -54,9 +54,7 @@ def with_room(function: Callable[P, T], *args: P.args, **options: P.kwargs) -> T
     if raising:
         _raise_limit()
     try:
-        if stack.levels() < MAX_DEPTH:
-            return _on_large_stack(partial(function, *args, **options))
-        return function(*args, **options)
+        return with_stack(function, *args, **options)
     except RecursionError:
         advice = "" if raising else " for the recursion limit, which the host forbids raising"
         message = f"the terms, or the search through them, nest too deeply{advice}"
@@ -64,6 +62,13 @@ def with_room(function: Callable[P, T], *args: P.args, **options: P.kwargs) -> T
     finally:
         if raising:
             _restore_limit()
+
+
+def with_stack(function: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
+    """Call the function on a stack that takes any term."""
+    if stack.levels() < MAX_DEPTH:
+        return _on_large_stack(partial(function, *args, **options))
+    return function(*args, **options)
 
 
 def _raise_limit() -> None:

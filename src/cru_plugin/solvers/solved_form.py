@@ -87,8 +87,9 @@ class SolvedForm:
         self.owners[variable.key] = hole
 
     def clear(self) -> None:
-        self.definitions = {}
-        self.owners = {}
+        if self.definitions or self.owners:
+            self.definitions = {}
+            self.owners = {}
 
     def eliminate(self, holes: list[Hole]) -> list[Hole]:
         """Define each hole's value as its term. Returns the holes that are in the way, if any."""

@@ -16,7 +16,7 @@ from cru_plugin.api.result import Result, Variant, describe
 from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs
 from cru_plugin.api.term import LONG, Term, wrap
 from cru_plugin.errors import OptionError, ParseError, SortError, TheoryError
-from cru_plugin.runtime.depth import deep
+from cru_plugin.runtime.depth import deep, with_stack
 from cru_plugin.storage import schema
 from cru_plugin.storage.schema import malformed, structure
 from cru_plugin.syntax.source import decode_text
@@ -160,7 +160,7 @@ def _open(text: str | bytes) -> tuple[str, dict[str, Any]]:
     """The document's type and its other fields, if this release can read it."""
     text = decode_text(text) if isinstance(text, bytes) else text.removeprefix("\ufeff")
     try:
-        data = json.loads(text)
+        data = with_stack(json.loads, text)  # it recurs in C, once for each bracket
     except json.JSONDecodeError as error:
         excerpt = text.split("\n")[error.lineno - 1]
         raise ParseError(f"not JSON: {error.msg}", error.lineno, error.colno, "", excerpt) from None

@@ -10,7 +10,7 @@ from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Term, sides_of, variables
-from cru_plugin.unification.answers import Answer, freeze
+from cru_plugin.unification.answers import Answer, freeze, has_fresh
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.merges import MergeTree
@@ -185,8 +185,10 @@ class MostGeneralUnifiers:
         if derivation is None or derivation.branch_id:
             return False
         if derivation.is_exact is None:
-            fresh = variables(sides_of(derivation.merges), FRESH_MASK).values()
-            derivation.is_exact = all([int(v.key[1:]) < self.known_variables for v in fresh])
+            sides = sides_of(derivation.merges)
+            derivation.is_exact = not has_fresh(sides) or all(
+                [int(key[1:]) < self.known_variables for key in variables(sides, FRESH_MASK)]
+            )
         return derivation.is_exact
 
 
