@@ -2,7 +2,7 @@
 
 import pytest
 
-from cru_plugin import Limits
+from cru_plugin import LimitExceeded, Limits
 from cru_plugin.axioms.subsumption import Antichain, TermTuple, most_general
 from cru_plugin.errors import VariantsDiverge
 from cru_plugin.narrowing.composition import all_variants
@@ -111,6 +111,13 @@ def test_a_product_in_an_exponent_takes_few_steps():
     theory = theories.model("powers-destructors").theory
     term = "p(exp(X:M, m(Y:M, A:E)), exp(X:M, Y:M))"
     assert len(theory.variants(term, limits=Limits(steps=100_000))) == 176
+
+
+def test_the_limit_on_variants_acts_within_one_sum():
+    constants = ", ".join(f"{'h(' * n}a{')' * n}" for n in range(40))
+    limits = Limits(variants=10, steps=2_000_000)
+    with pytest.raises(LimitExceeded, match="10 variants"):
+        theories.model("xor").theory.variants(f"x(X:M, {constants})", limits=limits)
 
 
 def test_the_index_keeps_what_comparing_all_pairs_does():

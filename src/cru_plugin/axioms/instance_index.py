@@ -10,12 +10,12 @@ from __future__ import annotations
 from typing import Final, final
 
 from cru_plugin.axioms.match import Match
+from cru_plugin.axioms.shapes import WORTH_WALKING
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import FREE, ITERATED, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term
 
 _BITS: Final = 60  # positions and columns share so many bits, which only lets more rows through
-_LARGEST: Final = 2_000  # a larger term may be a graph whose tree is exponential
 
 
 class _Rows:
@@ -122,8 +122,8 @@ class InstanceIndex:
         self._leaves = {}
         for i in range(len(terms)):
             term = terms[i]
-            self.context.tick(1 + (min(term.size, _LARGEST) >> 3))
-            if term.size > _LARGEST or not self._survey(
+            self.context.tick(1 + (min(term.size, WORTH_WALKING) >> 3))
+            if term.size > WORTH_WALKING or not self._survey(
                 term, self._columns[i], 0, 1 << i % _BITS, number, entry.shows
             ):
                 return False

@@ -8,7 +8,7 @@ from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import BINARY, FREE, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, compare, equal
 
-_WORTH_WALKING: Final = 2_000  # a larger term may be a graph whose tree is exponential
+WORTH_WALKING: Final = 2_000  # a larger term may be a graph whose tree is exponential
 
 
 def collapsible(term: Term) -> bool:
@@ -39,7 +39,7 @@ def clash(left: Term, right: Term) -> bool:
         return not equal(left, right)
     if symbol is not right.symbol:
         return not collapsible(left) and not collapsible(right)
-    if symbol.form == FREE and (left.size < _WORTH_WALKING or right.size < _WORTH_WALKING):
+    if symbol.form == FREE and (left.size < WORTH_WALKING or right.size < WORTH_WALKING):
         for i in range(len(left.args)):
             if clash(left.args[i], right.args[i]):
                 return True

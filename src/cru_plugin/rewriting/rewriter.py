@@ -30,6 +30,7 @@ from cru_plugin.terms.term import (
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
 _FEW: Final = 8  # the arguments of a longer sum are not compared in pairs
+_SURPLUS: Final = 100  # so many times the limit on variants are too many, even before folding
 _UNCHANGED: Final = (
     "an equation applies but changes nothing, as `X * X = e` does where e is the `id:` of `_*_` "
     "(state such an identity as an equation)"
@@ -246,6 +247,9 @@ class Rewriter:
                 return
             instance.append(value)
         found.append(instance)
+        most = context.max_variants
+        if most is not None and len(found) > _SURPLUS * (most + _SURPLUS):
+            context.count_variants(len(found))
 
     def is_rigid(self, term: Term) -> bool:
         """Whether no rule applies at the root of any instance whose arguments are normal."""

@@ -8,9 +8,9 @@ pair first leaves only lighter pairs, so the search ends.
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
-from cru_plugin.axioms.shapes import clash, collapsible, may_fit
+from cru_plugin.axioms.shapes import WORTH_WALKING, clash, collapsible, may_fit
 from cru_plugin.axioms.store import Store
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
@@ -18,8 +18,6 @@ from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, build, equal, make
-
-_WORTH_WALKING: Final = 2_000  # a larger term may be a graph whose tree is exponential
 
 
 @final
@@ -94,7 +92,7 @@ class Cancellation:
     def _sums(self, terms: list[Term], mask: int) -> list[Term]:
         """The sums and inverses within the terms that may hold a variable of the mask."""
         sums: list[Term] = []
-        todo = [term for term in terms if term.args and term.size < _WORTH_WALKING]
+        todo = [term for term in terms if term.args and term.size < WORTH_WALKING]
         while todo:
             term = todo.pop()
             if term.mask & mask:
