@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from attrs import evolve, field, frozen
 
-from cru_plugin import App, Limits, OptionError, Result, Term, Theory, Var, Variant
+from cru_plugin import App, Knowledge, Limits, OptionError, Result, Term, Theory, Var, Variant
+from cru_tamarin.derivations import Underivable, underivable, union_in
 from cru_tamarin.grammar import Node, parse, unexpected
 from cru_tamarin.names import hint
 from cru_tamarin.printer import Printer
@@ -27,6 +28,9 @@ class Model:
     rules: tuple[Rule, ...] = field(repr=lambda rules: f"<{len(rules)} rules>")
     _signature: Signature = field(eq=False, repr=False)
     notes: tuple[str, ...] = field(default=(), eq=False)  # on what was left out of the file
+    _unchecked: frozenset[str] = field(default=frozenset(), eq=False, repr=False)  # no_derivcheck
+
+    public_sorts: ClassVar[tuple[str, ...]] = ("Pub", "Nat")
 
     def parse_term(self, text: str) -> Term:
         """Read a term in Tamarin's syntax. It may call the model's macros."""
@@ -94,6 +98,30 @@ class Model:
         a, b = (self.parse_fact(fact) if isinstance(fact, str) else fact for fact in (left, right))
         heads = [self.theory.literal(f"{f.persistent} {f.name}/{len(f.args)}") for f in (a, b)]
         return self.theory.unify([heads, *zip(a.args, b.args, strict=False)], **options)
+
+    def knowledge(
+        self,
+        frame: Iterable[Term | str],
+        *,
+        private: Iterable[str] = (),
+        limits: Limits | None = None,
+    ) -> Knowledge:
+        """`Theory.knowledge` for Tamarin's attacker, who knows `$A` and `%n`, and splits `++`."""
+        theory = self.theory
+        terms = [self._term(term) for term in ([frame] if isinstance(frame, str) else frame)]
+        public = [sort for sort in self.public_sorts if sort in theory.sorts]
+        split = union_in(theory)
+        return theory.knowledge(terms, private=private, public=public, split=split, limits=limits)
+
+    def underivable(self, *, limits: Limits | None = None) -> list[Underivable]:
+        """Each rule's variables that its premises do not give. `limits` are for each variable."""
+        has_sides = any(operator.name == "diff" for operator in self.theory.operators)
+        return [
+            each
+            for rule in self.rules
+            if rule.name not in self._unchecked
+            for each in underivable(self.theory, self.sides(rule) if has_sides else [rule], limits)
+        ]
 
     def sides(self, rule: Rule | str) -> tuple[Rule, Rule]:
         """The rule with the left, and with the right, argument of each `diff`."""

@@ -21,6 +21,8 @@ from cru_tamarin.terms import TermReader
 from cru_tamarin.walking import subterms
 
 _PROCESSES = ("process", "equivLemma", "diffEquivLemma")
+_UNCHECKED = re.compile(r"[\[,]\s*no_derivcheck\s*[\],]")
+_ASIDES = re.compile(r'"[^"]*"|//.*|/\*(?s:.*?)\*/')
 _MACRO = re.compile(rf"{IDENTIFIER}\s*\(")
 
 
@@ -55,6 +57,7 @@ class _Contents:
         self.rules: list[tuple[str, RuleBody, Scanner, int]] = []
         self.predicates: list[tuple[Scanner, int]] = []  # where they start
         self.notes: list[str] = []
+        self.unchecked: set[str] = set()  # the rules marked no_derivcheck
 
     def read(self, keyword: str, scanner: Scanner) -> None:
         self.item += 1
@@ -111,7 +114,10 @@ class _Contents:
         if "AC" in modulo:
             scanner.take(r"\d+")  # an attacker rule's bound
         if scanner.text.startswith("[", scanner.skip_space()):
+            start = scanner.at
             skip_brackets(scanner)
+            if _UNCHECKED.search(_ASIDES.sub(" ", scanner.text[start : scanner.at])):
+                self.unchecked.add(name)
         return "AC" in modulo, name, self._parse(_after_colon(scanner), "rule")
 
     def model(self, name: str) -> Model:
@@ -133,7 +139,9 @@ class _Contents:
             read_rule(rule, body, TermReader(theory, self.signature, scanner, item), predicates)
             for rule, body, scanner, item in self.rules
         )
-        return Model(theory, tuple(rules), self.signature, tuple(self.notes))
+        return Model(
+            theory, tuple(rules), self.signature, tuple(self.notes), frozenset(self.unchecked)
+        )
 
     def _with_equations(self, builder: TheoryBuilder, theory: Theory) -> Theory:
         # Tamarin's own output repeats the builtins' equations, over other variables.

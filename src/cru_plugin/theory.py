@@ -289,14 +289,15 @@ class Theory(TheoryBase):
         frame: Terms,
         *,
         private: Iterable[str] = (),
-        public: Terms = (),
+        public: Iterable[str] = (),
         split: str | None = None,
         limits: Limits | None = None,
     ) -> Knowledge:
         """What an attacker who has seen these terms can derive, and tell apart.
 
         It lacks the operators and literals in `private` and `self.private`, the literals of a sort
-        `Fresh`, and all variables but those in `public`. It can take apart the terms of `split`.
+        `Fresh`, and all variables but those of the sorts in `public`. It takes apart the terms of
+        the operator `split`.
         """
         from cru_plugin.frames.knowledge import knowledge
 

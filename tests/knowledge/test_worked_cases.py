@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cru_plugin import Incomplete, Theory
+from cru_plugin import Theory
 from support.recipes import check_recipe, check_test
 
 WORKED = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
@@ -29,10 +29,6 @@ def test_each_case_gets_its_verdict(case):
             check_test(theory, left, right, test, private)
         return
     known = theory.knowledge(case["frame"], private=private)
-    if case.get("may_be_unknown") and not case["derivable"]:
-        with pytest.raises(Incomplete, match="mal gives a new term"):
-            known.recipe(case["goal"])
-        return
     recipe = known.recipe(case["goal"])
     assert (recipe is not None) == case["derivable"]
     if recipe is not None:

@@ -27,9 +27,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--exact", action="store_true", help="with --fix: add no equation that does not follow"
     )
+    parser.add_argument(
+        "--derivations",
+        action="store_true",
+        help="instead, name each variable of a rule that its premises do not give",
+    )
 
 
 def run(args: Namespace) -> int:
+    if args.derivations:
+        from cru_plugin.cli import derivations
+
+        if args.fix or args.exact:
+            raise OptionError("--derivations looks at the rules, which --fix does not mend")
+        return derivations.run(args, options.open_model(args.theory, args))
     from cru_plugin.check.checker import check_model, refusal
     from cru_plugin.check.report import Finding
     from cru_plugin.check.subject import SECONDS

@@ -1,12 +1,10 @@
 """`cru explain`."""
 
 import json
-import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from cru_plugin import to_json
-from cru_plugin.cli import console, fitness, options
+from cru_plugin.cli import console, fitness, options, pictures
 from cru_plugin.explain import Explanation, Node
 
 
@@ -14,8 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_theory(parser)
     options.add_solving(parser)
     parser.add_argument("problem", help="'l =? r', or several joined by /\\")
-    parser.add_argument("--dot", metavar="FILE", help="write the picture as DOT; - for stdout")
-    parser.add_argument("--svg", metavar="FILE", help="write it as SVG, by Graphviz; - for stdout")
+    pictures.add_arguments(parser)
     parser.add_argument("--max-steps", type=int, default=200, metavar="N", help="default: 200")
     parser.add_argument(
         "--max-nodes", type=int, default=25, metavar="N", help="in each tree; default: 25"
@@ -27,13 +24,9 @@ def run(args: Namespace) -> int:
     unfit = fitness.is_unfit(args, model)
     with console.progress("solving"):
         explanation = Explanation(query, args.max_steps, args.max_nodes, model.format_term, unfit)
-    if "-" not in (args.dot, args.svg):
+    if not pictures.takes_output(args):
         print(_as_json(explanation) if args.json else explanation)
-    for target, draw in ((args.dot, explanation.to_dot), (args.svg, explanation.to_svg)):
-        if target == "-":
-            sys.stdout.buffer.write(draw().encode())
-        elif target is not None:
-            Path(target).write_text(draw(), encoding="utf-8")
+    pictures.write(args, explanation)
     if explanation.stopped:
         raise explanation.stopped
     if unfit:

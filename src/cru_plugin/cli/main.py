@@ -20,6 +20,8 @@ COMMANDS = {
     "variants": "list the most general variants of a term or a rule",
     "normalize": "rewrite a term to its normal form",
     "explain": "show the steps and the narrowing trees behind an answer",
+    "deduce": "say how an attacker derives a message from those it has seen",
+    "distinguish": "find a test that tells two sequences of messages apart",
     "run": "run a Maude file",
     "convert": "write a theory or a term in another format",
     "check": "say whether a theory is fit for variant unification",

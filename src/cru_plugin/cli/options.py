@@ -24,7 +24,8 @@ from cru_plugin.runtime.depth import deep
 from cru_plugin.unification.strategy import STRATEGIES
 
 
-def add_theory(parser: ArgumentParser) -> None:
+def add_theory(parser: ArgumentParser, screened: bool = True) -> None:
+    """`screened`: whether the command calls `fitness.is_unfit`."""
     parser.add_argument(
         "--theory",
         required=True,
@@ -32,9 +33,10 @@ def add_theory(parser: ArgumentParser) -> None:
         help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
     )
     add_loading(parser)
-    parser.add_argument(
-        "--no-check", action="store_true", help="skip the quick check that the theory is fit"
-    )
+    if screened:
+        parser.add_argument(
+            "--no-check", action="store_true", help="skip the quick check that the theory is fit"
+        )
 
 
 def add_loading(parser: ArgumentParser) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Final, NamedTuple
 
 from cru_plugin.api.core import TheoryCore
@@ -99,6 +100,7 @@ def derivation(
 
     wholes = {} if splitting is None else wholes_of(splitting, frames[0].context)
     names: dict[Term, Term] = {}
+    numbers = count(1)
     seen: list[Line] = []
     steps: list[Line] = []
     for term in _in_order(recipes, wholes):
@@ -115,7 +117,7 @@ def derivation(
             how, names[term] = f"an element of {uses[0]}", term
         else:
             how = _one_level(term, names, lambda each: show(wrap(core, each)))
-            names[term] = handle(f"R{len(steps) + 1}", term)
+            names[term] = handle(f"R{next(numbers)}", term)
         steps.append(Line(names[term].name, how, values, uses))
     seen.sort(key=lambda line: (len(line.name), line.name))
     return Derivation((*seen, *steps), tuple(names[recipe].name for recipe in recipes))
@@ -141,12 +143,12 @@ def _one_level(term: Term, names: dict[Term, Term], show: Callable[[Term], str])
     multiples: list[str] = []
     if term.symbol.assoc and term.symbol.comm and not is_folded(term):
         counts, args = Counter(args), []
-        for arg, count in counts.items():
-            if count <= _REPEATS:
-                args += [arg] * count
+        for arg, times in counts.items():
+            if times <= _REPEATS:
+                args += [arg] * times
                 continue
             args.append(handle(f"Multiple{len(multiples)}", arg))
-            multiples.append(f"{count}·{arg.name if arg.is_variable else show(arg)}")
+            multiples.append(f"{times}·{arg.name if arg.is_variable else show(arg)}")
     written = show(args[0] if len(args) == 1 and multiples else make(term.symbol, args))
     return (
         re.sub(r"Multiple(\d+)", lambda m: multiples[int(m[1])], written) if multiples else written

@@ -236,24 +236,20 @@ def knowledge(
     conditions: Conditions,
     frame: Terms,
     private: Iterable[str],
-    public: Terms,
+    public: Iterable[str],
     split: str | None,
     limits: Limits | None,
 ) -> Knowledge:
     """`Theory.knowledge`."""
     core = conditions.core
-    seen, known = singles(core, frame), singles(core, public)
-    terms = [group[0] for group in read_within(core, seen + known, limits)]
-    for term in terms[len(seen) :]:
-        if not term.is_variable:
-            raise OptionError(f"public= takes variables, not {show(core, term)}")
+    terms = _read(core, frame, limits)
     powers = Powers(
-        conditions.private | _private(core, _names(private), terms),
-        {term.key for term in terms[len(seen) :]},
+        conditions.private | _private(core, _names(private, "private"), terms),
+        {core.sort(name).name for name in _names(public, "public")},
         conditions.destructors,
         "" if split is None else _checked_split(core, split),
     )
-    return _made(conditions, powers, None, terms[: len(seen)], limits)
+    return _made(conditions, powers, None, terms, limits)
 
 
 def _made(
@@ -274,23 +270,23 @@ def _made(
     made._added = (*(() if before is None else before._added), len(made._terms))
     for term in terms:
         new = handle(f"W{len(made._handles) + 1}", term)
-        if new.key in powers.public:
-            raise OptionError(f"{new.name} is a handle, so it cannot be a public variable")
+        if new.sort.name in powers.public:
+            raise OptionError(f"public= takes sorts below {new.sort}, the handles' own")
         made._handles.append(new)
     if limits is not None:
         run(made._saturated, limits)
     return made
 
 
-def _read(core: TheoryCore, terms: Iterable[TermLike], limits: Limits | None) -> list[Inner]:
-    return [group[0] for group in read_within(core, singles(core, list(terms)), limits)]
+def _read(core: TheoryCore, terms: Terms, limits: Limits | None) -> list[Inner]:
+    return [group[0] for group in read_within(core, singles(core, terms), limits)]
 
 
-def _names(names: Iterable[str]) -> list[str]:
+def _names(names: Iterable[str], option: str) -> list[str]:
     listed = [names] if isinstance(names, str) else list(names)
     for name in listed:
         if not isinstance(name, str):
-            raise TypeError(f"private= takes names, such as a term's .op, not {name!r}")
+            raise TypeError(f"{option}= takes names, not {name!r}")
     return listed
 
 

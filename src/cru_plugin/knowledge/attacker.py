@@ -17,13 +17,13 @@ FRESH: Final = "Fresh"  # the sort of the names that Tamarin and Maude-NPA make 
 
 @final
 class Powers:
-    """Operators go by name, and literals and variables by key."""
+    """Operators go by name, and literals by key."""
 
     def __init__(
         self, private: set[str], public: set[str], destructors: set[str], split: str
     ) -> None:
         self.private = private  # operators and literals
-        self.public = public  # variables
+        self.public = public  # the sorts whose variables it knows
         self.destructors = destructors  # they fail where no equation takes them away
         self.split = split  # an AC operator whose terms it takes apart, or empty
 
@@ -103,7 +103,7 @@ class Attacker:
             return self.writes[symbol.index]
         if symbol is LITERAL_SYMBOL:
             return term.key not in self.powers.private and term.sort.name != FRESH
-        return term.key in self.powers.public or is_probe(term)
+        return term.sort.name in self.powers.public or is_probe(term)
 
     def has_failed(self, value: Term) -> bool:
         """Whether the normal form of an operator on messages is no message."""

@@ -6,7 +6,7 @@ from typing import final
 
 from cru_plugin.axioms.match import Match
 from cru_plugin.runtime.context import Context
-from cru_plugin.solvers.deducer import Applied, Leaf, Recipe, is_probe, probe
+from cru_plugin.solvers.deducer import Applied, Leaf, Recipe, probe
 from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.term import Term, is_folded, variables
 
@@ -91,7 +91,7 @@ class Application:
         self.probes = probes
         self.value = value
         self.is_general = len(probes) > 0 and any(
-            [is_probe(each) for each in variables([value]).values()]
+            [each in probes.values() for each in variables([value]).values()]
         )
         self.recipe = self.instance({each.key: Leaf(each) for each in probes.values()})
 
@@ -107,7 +107,9 @@ class Application:
     def choices(self, term: Term, context: Context) -> list[Bindings]:
         """The values for the probes under which the value is the term."""
         match = Match(context)
-        fixed = {key: v for key, v in variables([self.value]).items() if not is_probe(v)}
+        fixed = {
+            key: v for key, v in variables([self.value]).items() if v not in self.probes.values()
+        }
         match.bindings = fixed.copy()
         if not match.add(self.value, term):
             return []

@@ -65,7 +65,7 @@ def doubt_of(state: State, goal: Term) -> str | None:
 
     None if it cannot be, in any theory.
     """
-    doubt = state.doubt
+    doubt = state.doubt if state.doubt or state.is_closed else state.stuck_doubt()
     for term in subterms([goal]):
         doubt = doubt or state.oddity(term)
     return None if doubt and _is_out_of_reach(state, goal) else doubt

@@ -23,6 +23,7 @@ class Comparison:
         self.context = context
         self.writer = Writer(states, context)
         self.doubt = states[0].doubt or states[1].doubt
+        self.doubt = self.doubt or states[0].stuck_doubt() or states[1].stuck_doubt()
         # The two lists of handles differ only where one frame has a term with no sort.
         self.frames = [
             Evaluation(s.attacker, bind_all(handles[0] + handles[1], s.frame + s.frame), context)

@@ -11,9 +11,11 @@ from typing import Final, final
 
 from cru_plugin.knowledge.attacker import Attacker
 from cru_plugin.knowledge.cuts import Application, Cut, instance_of
+from cru_plugin.knowledge.schemas import are_closed
 from cru_plugin.knowledge.state import Builder, State, Task
 from cru_plugin.runtime.context import Context
-from cru_plugin.solvers.deducer import Deducer, Leaf, Recipe
+from cru_plugin.solvers.deducer import Deducer, Leaf, Recipe, probe
+from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term
 
 _SPARE: Final = 500  # the equations may add so many members,
@@ -42,7 +44,7 @@ def saturate(
 
     `handles` are those of the whole frame.
     """
-    if start is not None and not start.stuck:
+    if start is not None and not start.schemas:
         saturation = Saturation(start.copy(context), context)
     else:  # what stuck cuts gave is left behind, since the new terms may free them
         terms = terms if start is None else start.frame + terms
@@ -121,16 +123,27 @@ class Saturation(Builder):
                         self.state.waiting.setdefault(signal, {})[task] = None
 
     def use_stuck_cuts(self) -> None:
-        """For witnesses only: let each stuck cut build the instances of its value."""
+        """One instance of a stuck cut may free it, as `X xor c` gives X.
+
+        Those that stay stuck build the instances of their values.
+        """
         state = self.state
-        while len(state.schemas) < min(len(state.stuck), _MOST_SCHEMAS):
-            state.schemas = self.schemas = list(state.stuck)[:_MOST_SCHEMAS]
+        for application in list(state.stuck):
+            names = {each.key: probe(0, each.sort) for each in application.probes.values()}
+            instance = substitute(application.value, names)
+            value = state.attacker.rewriter.normalize(instance, self.context)
+            if not state.attacker.has_failed(value):
+                self.offer(value, application.instance({}))
+        self.run()
+        while len(state.schemas) < _MOST_SCHEMAS:
+            new = [application for application in state.stuck if application not in state.schemas]
+            if not new:
+                break
+            state.schemas = self.schemas = (state.schemas + new)[:_MOST_SCHEMAS]
             for signal in list(state.waiting):
                 self.wake(signal)
             self.run()
-        for application in state.stuck:
-            name = application.left.symbol.name
-            state.doubt = state.doubt or f"{name} gives a new term for each that is supplied"
+        state.is_closed = not state.stuck or (not state.doubt and are_closed(state, self.context))
 
     def _attempt(self, task: Task) -> bool:
         if isinstance(task, Cut):

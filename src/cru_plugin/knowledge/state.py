@@ -32,7 +32,14 @@ class State:
         self.tests: list[Test] = []
         self.stuck: dict[Application, None] = {}  # their values hold a probe, and do not build
         self.schemas: list[Application] = []  # stuck ones that serve to build their instances
-        self.doubt = attacker.doubt
+        self.is_closed = True  # whether stuck cuts are known to give no more than that
+        self.doubt = attacker.doubt  # why, stuck cuts apart, a "no" is not proved
+
+    def stuck_doubt(self) -> str:
+        if not self.stuck:
+            return ""
+        name = next(iter(self.stuck)).left.symbol.name
+        return f"{name} gives a new term for each that is supplied"
 
     def copy(self, context: Context) -> State:
         other = State(self.attacker, [deducer.copy(context) for deducer in self.deducers])

@@ -15,6 +15,7 @@ from cru_plugin.api.substitution import Substitution, from_pairs
 from cru_plugin.api.term import Term, wrap
 from cru_plugin.builder import TheoryBuilder
 from cru_plugin.errors import LimitExceeded, OptionError
+from cru_plugin.frames.knowledge import Knowledge
 from cru_plugin.interchange.registry import Model, NativeModel, formats, load_model
 from cru_plugin.server import parameters
 from cru_plugin.server.call import ENCODERS, KINDS, Call
@@ -26,7 +27,9 @@ from cru_plugin.theory import Theory
 
 function: Callable[..., Any]
 
-KINDS.update({TermIndex: "index", Session: "session", TheoryBuilder: "builder"})
+KINDS.update(
+    {TermIndex: "index", Knowledge: "knowledge", Session: "session", TheoryBuilder: "builder"}
+)
 
 # Making theories
 
@@ -283,6 +286,28 @@ def _candidates(name: str) -> None:
 
 for name in ("unifiable", "generalizations", "instances"):
     _candidates(name)
+
+# Knowledge
+
+serve(Theory.knowledge, "theory", frame=each(parameters.term), public=each(string), split=string)
+for function in (Knowledge.add, Knowledge.recipe, Knowledge.distinguish, Knowledge.__len__):
+    serve(function, "knowledge")
+serve(Knowledge.value, "knowledge", recipe=parameters.term)
+for name in ("handles", "frame"):
+    _attribute("knowledge", name)
+
+
+@served("knowledge", recipes=each(parameters.term), beside=parameters.handle("knowledge"))
+def derivation(
+    known: Knowledge,
+    recipes: list[TermLike],
+    beside: Knowledge | None = None,
+    limits: Limits | None = None,
+) -> object:
+    found = known.derivation(*recipes, beside=beside, limits=limits)
+    fields = {"lines": found.lines, "results": found.results}
+    return {"text": str(found), "dot": found.to_dot(), **fields}
+
 
 # Maude's commands
 
