@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 import cru_theories
@@ -20,18 +20,56 @@ _FOLDER = os.path.dirname(cru_theories.__file__)
 
 @deep
 def parsed(
-    text: str, module: str | None, imports: Mapping[str, TheoryBase] | None, source: str
+    text: str,
+    module: str | None,
+    imports: Mapping[str, TheoryBase] | None,
+    source: str,
+    beside: TheoryBase | None = None,
 ) -> TheoryCore:
+    """Each module of the text imports `beside` unasked."""
     known = {name: theory._core.spec for name, theory in (imports or {}).items()}
-    return TheoryCore(_read(text, module, source, known))
+    return TheoryCore(
+        _read(text, module, source, known, None if beside is None else beside._core.spec)
+    )
 
 
-def _read(text: str, module: str | None, source: str, known: dict[str, ModuleSpec]) -> ModuleSpec:
+def _read(
+    text: str,
+    module: str | None,
+    source: str,
+    known: dict[str, ModuleSpec],
+    beside: ModuleSpec | None = None,
+) -> ModuleSpec:
     from cru_plugin.syntax.reader import read_module  # a theory from a builder does without it
 
-    return read_module(text, module, source=source, predefined=known).spec
+    return read_module(
+        text, module, source=source, predefined=Importable(known), beside=beside
+    ).spec
 
 
+class Importable(Mapping[str, ModuleSpec]):
+    """The given modules, and the built-in theories, each read only when it is imported."""
+
+    def __init__(self, given: Mapping[str, ModuleSpec]) -> None:
+        self._given = given
+        self._names = dict.fromkeys([*given, *map(str.upper, builtin_names())])
+
+    def __getitem__(self, name: str) -> ModuleSpec:
+        if name in self._given or name not in self._names:
+            return self._given[name]
+        return builtin(name.lower())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+@cache
 def builtin_names() -> list[str]:
     files = os.listdir(_FOLDER)
     return sorted(name.removesuffix(".maude") for name in files if name.endswith(".maude"))

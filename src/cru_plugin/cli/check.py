@@ -5,7 +5,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from cru_plugin import OptionError, TheoryError
-from cru_plugin.cli import console, options
+from cru_plugin.cli import console, models, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,7 +40,7 @@ def run(args: Namespace) -> int:
 
         if args.fix or args.exact:
             raise OptionError("--derivations looks at the rules, which --fix does not mend")
-        return derivations.run(args, options.open_model(args.theory, args))
+        return derivations.run(args, models.open_model(args.theory, args))
     from cru_plugin.check.checker import check_model, refusal
     from cru_plugin.check.report import Finding
     from cru_plugin.check.subject import SECONDS
@@ -50,7 +50,7 @@ def run(args: Namespace) -> int:
     if args.exact and not args.fix:
         raise OptionError("--exact goes with --fix")
     try:
-        model = options.open_model(args.theory, args)
+        model = models.open_model(args.theory, args)
     except TheoryError as error:
         # A wrong name on the command line is no fault of a theory.
         if not os.path.isfile(args.theory) or f"there is no module {args.module}," in str(error):

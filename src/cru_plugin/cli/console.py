@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 DONE, NO, BAD_INPUT, LIMIT = range(4)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports those signals
 
-_BOUNDS = 0.5  # seconds before progress shows, and between updates
+_PAUSE = 0.5  # seconds before progress shows, and between updates
 
 
 def say(message: str) -> None:
@@ -28,7 +28,8 @@ def report(error: CruError, place: str = "") -> int:
     """Print the error, and return the exit status for it."""
     file = place.split(":")[0]
     placed = not place or str(error).startswith(f"{file}:") or isinstance(error, ParseError)
-    say(f"error: {error}" if placed else f"error: {place}: {error}")
+    text = str(error).replace("Set a limit on variants", "Give --max-variants N")
+    say(f"error: {text}" if placed else f"error: {place}: {text}")
     return LIMIT if isinstance(error, LimitExceeded | Incomplete) else BAD_INPUT
 
 
@@ -52,7 +53,7 @@ def progress(label: str) -> Iterator[None]:
 
 def _tick(label: str, finished: Event) -> None:
     started, line = monotonic(), ""
-    while not finished.wait(_BOUNDS):
+    while not finished.wait(_PAUSE):
         line = f"{label}... {monotonic() - started:.0f} s"
         print(f"\r{line}", end="", file=sys.stderr, flush=True)
     if line:

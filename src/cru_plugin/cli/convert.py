@@ -3,7 +3,7 @@
 import warnings
 from argparse import ArgumentParser, Namespace
 
-from cru_plugin.cli import console, options
+from cru_plugin.cli import console, models, options
 from cru_plugin.interchange.conversion import convert, targets
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model = options.open_model(args.file, args)
+    model = models.open_model(args.file, args)
     with warnings.catch_warnings(record=True) as losses:
         warnings.simplefilter("always", UserWarning)
         text = convert(model, args.to, term=args.term, lossy=args.lossy)

@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from cru_plugin import to_json
-from cru_plugin.cli import console, fitness, options, pictures
+from cru_plugin.cli import console, fitness, models, options, pictures
 from cru_plugin.explain import Explanation, Node
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model, query = options.model_and_query(args)
+    model, query = models.model_and_query(args)
     unfit = fitness.is_unfit(args, model)
     with console.progress("solving"):
         explanation = Explanation(query, args.max_steps, args.max_nodes, model.format_term, unfit)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
 
 from cru_plugin import Limits, Model, TheoryError, convert, formats, read_text
 from cru_plugin.check.mending import assumption, mend
-from cru_plugin.cli import console, options
+from cru_plugin.cli import console
 from cru_plugin.interchange.registry import NativeModel
 from cru_plugin.theory import from_spec
 
@@ -24,7 +25,7 @@ def run(args: Namespace, model: Model) -> int:
     name, comment = _format_of(args.theory, model)
     with warnings.catch_warnings(record=True) as losses:
         warnings.simplefilter("always", UserWarning)
-        text = convert(from_spec(mended.spec), name)
+        text = convert(from_spec(mended.spec), name, lossy=True)
     for change in mended.changes or ["nothing needed mending"]:
         for line in change.splitlines():
             if comment is None:
@@ -44,6 +45,6 @@ def _format_of(path: str, model: Model) -> tuple[str, Callable[[str], str] | Non
         for name, adapter in formats().items():
             if adapter.detect(text, path) if hasattr(adapter, "detect") else path.endswith(name):
                 return name, getattr(adapter, "comment", None)
-    if not options.is_builtin(path) and read_text(path).lstrip().startswith("{"):
+    if os.path.isfile(path) and read_text(path).lstrip().startswith("{"):
         return "json", None
     return "maude", "--- | {}".format  # after `---`, a bracket would open a longer comment

@@ -21,7 +21,7 @@ from cru_plugin import (
     Term,
 )
 from cru_plugin.api.core import hint
-from cru_plugin.cli import console, options, pictures
+from cru_plugin.cli import console, models, options, pictures
 from cru_plugin.interchange.registry import NativeModel
 
 _LONGEST: Final = 2_000  # symbols in a recipe that is printed whole
@@ -47,7 +47,7 @@ class Setting:
     def __init__(self, args: Namespace, texts: list[str]) -> None:
         self.args = args
         self.limits = options.limits(args)
-        self.model: Model = options.model_for(args, " =? ".join(texts))
+        self.model: Model = models.model_for(args, " =? ".join(texts))
         names = [name for listed in args.private or () for name in _names(listed)]
         self.private = [op for name in names if (op := self._operator(name))]
 

@@ -81,6 +81,10 @@ def _run(words: list[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if not all(word.isascii() for word in words):
+        from cru_plugin.cli.typed import requoted
+
+        words = requoted(words)
     try:
         args = build_parser(words[0] if words else "").parse_args(words)
         status: int = args.run(args)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from cru_plugin.cli import answers, options
+from cru_plugin.cli import answers, models, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,10 +13,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model = options.model_for(args, args.problem)
+    model = models.model_for(args, args.problem)
     solve = partial(
         model.theory.match,
-        options.problem_in(model, args.problem, r"<?=\?"),
+        models.problem_in(model, args.problem, r"<?=\?"),
         strategy=args.strategy,
         minimal=args.minimal,
         limits=options.limits(args),

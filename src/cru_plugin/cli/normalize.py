@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cru_plugin import to_json
-from cru_plugin.cli import console, fitness, options
+from cru_plugin.cli import console, fitness, models, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model = options.model_for(args, args.term)
+    model = models.model_for(args, args.term)
     fitness.is_unfit(args, model)  # a normal form is right even where it is not the only one
     with console.progress("rewriting"):
         term = model.theory.normalize(model.parse_term(args.term), limits=options.limits(args))

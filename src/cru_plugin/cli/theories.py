@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cru_plugin import Theory, read_text
+from cru_plugin import read_text
 from cru_plugin.api.composing import builtin_names, builtin_path
-from cru_plugin.cli import console
+from cru_plugin.cli import console, models
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     if args.name is not None:
-        theory = Theory.builtin(*(name.strip() for name in args.name.split(",")))
+        theory = models.builtin(args.name)
         print(theory.to_maude().rstrip("\n"))
         return console.DONE
     names = builtin_names()

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cru_plugin.cli import answers, options
+from cru_plugin.cli import answers, models, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,5 +12,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    model, query = options.model_and_query(args)
+    model, query = models.model_and_query(args)
     return answers.solve_and_print(args, model, "Unifier", lambda: model.theory.solve(query))

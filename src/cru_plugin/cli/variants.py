@@ -4,9 +4,9 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from cru_plugin import LimitExceeded, OptionError, Result, to_json
+from cru_plugin import LimitExceeded, Limits, OptionError, Result, to_json
 from cru_plugin.api.core import hint
-from cru_plugin.cli import answers, console, fitness, options
+from cru_plugin.cli import answers, console, fitness, models, options
 from cru_plugin.session.printing import INCOMPLETE, ending
 
 
@@ -20,12 +20,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     if args.term is not None:
-        model = options.model_for(args, args.term)
+        model = models.model_for(args, args.term)
         term, limits = model.parse_term(args.term), options.limits(args)
         return answers.solve_and_print(
             args, model, "Variant", lambda: model.theory.variants(term, limits=limits)
         )
-    model = options.open_model(args.theory, args)
+    model = models.open_model(args.theory, args)
     if not hasattr(model, "rule_variants"):
         raise OptionError(f"give a term: {args.theory} has no rules")
     unfit = fitness.is_unfit(args, model)
@@ -34,7 +34,7 @@ def run(args: Namespace) -> int:
 
 
 def _variants_of(args: Namespace, model: Any, rule: Any) -> Any:
-    limits = {} if args.timeout is None else {"limits": options.limits(args)}
+    limits = {} if options.limits(args) == Limits() else {"limits": options.limits(args)}
     with console.progress(f"rule {rule.name}"):
         return model.rule_variants(rule, **limits)
 

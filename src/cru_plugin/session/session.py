@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from typing import TYPE_CHECKING, Final
 
+from cru_plugin.api.composing import Importable
 from cru_plugin.api.limits import Limits, checked_limits
 from cru_plugin.api.query import Query, Strategy
 from cru_plugin.api.result import Result
@@ -41,7 +42,7 @@ class Session:
         self._settings = Settings(strategy, minimal, checked_limits(limits))
         self._executor = executor
         self._verbs = {verb.form: verb for verb in VERBS}
-        self._reader = Reader(list(self._verbs))
+        self._reader = Reader(list(self._verbs), Importable({}))
         self._theories: dict[tuple[str, int], Theories] = {}
         self._latest: Reply | None = None  # to a command, for `continue` and `show`
 

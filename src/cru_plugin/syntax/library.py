@@ -42,6 +42,12 @@ class Library:
         self._open: list[str] = []
         self.automatic = {"BOOL": Token("BOOL", _NOWHERE, 1)}  # into later modules, not theories
 
+    def include(self, spec: ModuleSpec) -> None:
+        """Have every later module import this one, under a name that no text can have."""
+        name = f"{spec.name} "
+        self._predefined = {**self._predefined, name: spec}
+        self.automatic[name] = Token(name, _NOWHERE, 1)
+
     def knows(self, name: str) -> bool:
         """Whether Maude would have such a module, even if we cannot use it."""
         return name in self._texts or name in self._predefined or name in prelude.MAUDE_MODULES

@@ -50,9 +50,12 @@ def read_module(
     *,
     source: str = "",
     predefined: Mapping[str, ModuleSpec] | None = None,
+    beside: ModuleSpec | None = None,
 ) -> Module:
     """The module of that name, or else the last. Others may hold what is not supported."""
     library = Library(predefined or {})
+    if beside is not None:
+        library.include(beside)
     defined: dict[str, Token] = {}
     last = None
     for item in _items(text, source, Splitter()):
