@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Final, Never, Unpack, cast
+from typing import TYPE_CHECKING, Any, Final, Never, Unpack
 
 from mypy_extensions import mypyc_attr
 
@@ -46,8 +46,8 @@ from cru_plugin.api.term import (
 from cru_plugin.api.trees import Tree, TreeReader, named_variable
 from cru_plugin.runtime.depth import attempt, with_room
 from cru_plugin.terms.positions import Position, replace, subterm_at
-from cru_plugin.terms.symbols import FREE, Symbol
-from cru_plugin.terms.term import SHALLOW, build, equal, make, variable
+from cru_plugin.terms.symbols import Symbol
+from cru_plugin.terms.term import SHALLOW, equal, make, variable
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 
@@ -264,14 +264,14 @@ class TheoryBase:
 
 def _applied(symbol: Symbol, args: tuple[object, ...]) -> Inner | None:
     """None for text, another theory's term, a deep term or a mistake."""
-    for i in range(len(args)):
-        arg = args[i]
+    inner: list[Inner] = []
+    for arg in args:
         if not isinstance(arg, Term) or arg._inner.depth >= SHALLOW:
             return None
-        if arg._inner.sort.members is not symbol.domain[i].members:
+        if arg._inner.sort.members is not symbol.domain[len(inner)].members:
             return None
-    inner = tuple([cast(Term, arg)._inner for arg in args])
-    return build(symbol, inner) if symbol.form == FREE else make(symbol, list(inner))
+        inner.append(arg._inner)
+    return make(symbol, inner)
 
 
 def _solve_plain(core: TheoryCore, pairs: Pairs, matching: bool) -> Result:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Final, Never, Protocol, cast
+from typing import Any, Final, Never, Protocol
 
 from mypy_extensions import mypyc_attr
 
@@ -143,7 +143,7 @@ class Var(Term):
         inner: object = name
         if isinstance(inner, Inner):  # from `wrap`
             self._inner = inner
-            self._core = cast(Any, sort)
+            self._core = sort  # type: ignore[assignment]
         else:
             self._inner = variable(checked_name(name), Sort(checked_name(sort)))
             self._core = None
@@ -208,17 +208,17 @@ TermLike = Term | str | Unchecked
 
 
 def wrap(core: TheoryCore | None, inner: Inner) -> AnyTerm:
-    """Compiled code can make an instance cheaply only by calling its class, hence the casts."""
+    """Compiled code can make an instance cheaply only by calling its class, with private values."""
     symbol = inner.symbol
     if symbol is VARIABLE_SYMBOL:
-        return Var(cast(Any, inner), cast(Any, core))
+        return Var(inner, core)  # type: ignore[arg-type]
     if symbol is LITERAL_SYMBOL:
-        return Literal(cast(Any, inner), core)
-    return App(cast(Any, inner), core)
+        return Literal(inner, core)  # type: ignore[arg-type]
+    return App(inner, core)  # type: ignore[arg-type]
 
 
 def wrap_variable(core: TheoryCore | None, inner: Inner) -> Var:
-    return Var(cast(Any, inner), cast(Any, core))
+    return Var(inner, core)  # type: ignore[arg-type]
 
 
 def belongs(term: Term, core: TheoryCore) -> bool:

@@ -127,6 +127,8 @@ class Decomposition:
         return self._leave(pattern, subject)
 
     def _unify(self, left: Term, right: Term) -> bool:
+        if not self.is_whole:
+            return not is_failure_pair(left, right, self.rewriter)
         if left.symbol is VARIABLE_SYMBOL and left.mask & self.mask:
             left = self.bindings.get(left.key, left)
         if right.symbol is VARIABLE_SYMBOL and right.mask & self.mask:
@@ -139,7 +141,7 @@ class Decomposition:
             return self._bind(right, left)
         if right.symbol is VARIABLE_SYMBOL:
             return self._bind(right, left)
-        if not (_is_small(left) and _is_small(right) and self._decomposes(left, right)):
+        if not self._decomposes(left, right):
             return self._leave(left, right)
         for i in range(len(left.args)):  # noqa: SIM110 - a generator would cost more
             if not self._unify(left.args[i], right.args[i]):
@@ -147,7 +149,7 @@ class Decomposition:
         return True
 
     def _bind(self, variable: Term, term: Term) -> bool:
-        if not self.is_whole or not term.sort.bit & variable.sort.below or not self._is_pure(term):
+        if not term.sort.bit & variable.sort.below or not self._is_pure(term):
             return self._leave(variable, term)
         bindings = self.bindings
         value = substitute(term, bindings, self.mask)
@@ -161,7 +163,7 @@ class Decomposition:
             for key, earlier in bindings.items():
                 earlier = bindings[key] = substitute(earlier, single, variable.mask)
                 if not _is_small(earlier):
-                    self.is_whole = False
+                    return self._leave(variable, term)
         bindings[variable.key] = value
         self.mask |= variable.mask
         self.in_values |= value.mask
