@@ -45,6 +45,13 @@ INTERPRETED = {
     "memory.py",
     "stack.py",
 }
+COLD = """\
+#if defined(__GNUC__) && !defined(__clang__)
+#define CRU_COLD __attribute__((optimize("O0")))
+#else
+#define CRU_COLD
+#endif
+"""
 
 
 class CompileHook(BuildHookInterface):
@@ -83,11 +90,15 @@ def sources() -> list[str]:
     return sorted(file.as_posix() for file in files if file.name not in INTERPRETED)
 
 
-def generated(source: str) -> Path:
-    return Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
+def mend(source: str) -> None:
+    """Edit the C that mypyc has made of a module."""
+    path = Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
+    is_public = source.startswith("cru_plugin/api/")
+    code = with_cold_parts(without_unsafe_trashcans(path.read_text(encoding="utf-8")), is_public)
+    path.write_text(with_docstrings(code, source) if is_public else code, encoding="utf-8")
 
 
-def drop_unsafe_trashcans(source: str) -> None:
+def without_unsafe_trashcans(code: str) -> str:
     """mypyc puts CPython's trashcan around the freeing of `acyclic` objects too.
 
     The trashcan links objects through the collector's header, which these lack, so it would
@@ -99,20 +110,25 @@ def drop_unsafe_trashcans(source: str) -> None:
             return function[0]
         return re.sub(r".*CPy_TRASHCAN_(?:BEGIN|END).*\n", "", function[0])
 
-    path = generated(source)
-    code = path.read_text(encoding="utf-8")
     code, functions = re.subn(r"(?ms)^\w+_dealloc\(\w+ \*self\)$.*?^}", mended, code)
     if "CPy_TRASHCAN_BEGIN" in code and not functions:
-        raise SystemExit(f"{path} is not laid out as expected, so it cannot be made safe")
-    path.write_text(code, encoding="utf-8")
+        raise SystemExit("mypyc's C is not laid out as expected, so it cannot be made safe")
+    return code
 
 
-def restore_docstrings(source: str) -> None:
+def with_cold_parts(code: str, is_public: bool) -> str:
+    """Leave unoptimised what runs once, or only for interpreted callers of the inner layers.
+
+    That is a third of the C, and a quarter of the time to compile it.
+    """
+    cold = [r"char CPyDef_\w+___top_level__\(void\) \{"]
+    if not is_public:
+        cold += [r"PyObject \*CPyPy_\w*[^\W_]\(.*\{", r"\w+_[gs]et_\w+\(.*closure\)$"]
+    return COLD + re.sub(f"(?m)^(?={'|'.join(cold)})", "CRU_COLD ", code)
+
+
+def with_docstrings(code: str, source: str) -> str:
     """mypyc keeps signatures but drops docstrings, which `help` needs for the public classes."""
-    if not source.startswith("cru_plugin/api/"):
-        return
-    path = generated(source)
-    code = path.read_text(encoding="utf-8")
     for cls in ast.parse(Path(source).read_text(encoding="utf-8")).body:
         if not isinstance(cls, ast.ClassDef):
             continue
@@ -130,7 +146,7 @@ def restore_docstrings(source: str) -> None:
                 escaped = "".join(f"\\{byte:03o}" for byte in text.encode())
                 if found := re.search(pattern, code):
                     code = f'{code[: found.end(1)]} "{escaped}"{code[found.end() :]}'
-    path.write_text(code, encoding="utf-8")
+    return code
 
 
 def compile_in_place(level: str) -> None:
@@ -162,8 +178,7 @@ def compile_in_place(level: str) -> None:
         debug_level="0",
     )
     for source in sources():
-        drop_unsafe_trashcans(source)
-        restore_docstrings(source)
+        mend(source)
     setup(
         script_args=["--quiet", "build_ext", "--inplace"],
         packages=[],
