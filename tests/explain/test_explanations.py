@@ -64,7 +64,7 @@ def test_steps_come_in_order():
     assert [(step.rule, step.text) for step in explanation.steps][-4:] == [
         ("decompose", "h(Y) =? h(b)"),
         ("bind", "Y ↦ b"),
-        ("group solve", "X xor b =? a"),
+        ("group solve", "X xor b =? a, by the laws of xor"),
         ("unifier", "{X ↦ a xor b, Y ↦ b}"),
     ]
 
@@ -164,3 +164,35 @@ def test_explaining_changes_no_answer(theory, strategies, data):
     assert list(explanation.result) == list(theory.unify(problem, strategy=strategy))
     assert "%" not in str(explanation)  # the engine's own variables
     assert sum(step.rule == "unifier" for step in explanation.steps) >= len(explanation.result)
+
+
+@pytest.mark.parametrize(
+    ("problem", "strategy", "line"),
+    [
+        ("fst(Z) =? a", "auto", r"case .*, by fst\(pair\(X, Y\)\) = X"),
+        ("fst(Z) =? fst(Y)", "auto", "case .*, where no equation applies"),
+        ("pair(snd(X), X) =? pair(b, pair(a, Y))", "auto", r"rewrite .*, by snd\(pair\("),
+        ("X xor a =? Y", "variant", r"variant +zero =\? Y, by X xor X = zero"),
+        ("X xor a =? b", "auto", "by the laws of xor(?s:.*)Laws\n  X xor zero = X"),
+    ],
+)
+def test_a_step_names_its_equation(problem, strategy, line):
+    assert re.search(line, str(XOR.explain(problem, strategy=strategy)))
+
+
+def test_the_way_to_each_unifier_is_marked_and_dead_ends_are_not():
+    text = str(XOR.explain("h(X) xor h(Y) xor fst(Z) =? h(a) xor h(b)"))
+    lines = [line for line in text.splitlines() if re.match(r"[* ] +\d+  ", line)]
+    cases = [(line[0], line.endswith("⇒ unifier 1")) for line in lines if " case " in line]
+    assert cases == [(" ", False), ("*", True)]
+    assert [line[0] for line in lines if " clash " in line or " unifier  " in line] == [" ", "*"]
+
+
+@settings(max_examples=25)
+@given(problems(XOR, variables=2), st.sampled_from(["auto", "cr"]))
+def test_every_answer_has_its_way_and_nothing_is_said_twice(problem, strategy):
+    explanation = XOR.explain(problem, strategy=strategy, max_nodes=2, max_steps=10_000)
+    said = [s[:2] for s in explanation.steps if s.rule != "again" and "as in step" not in s.text]
+    assert len(said) == len(set(said))
+    ends = re.findall(r"unifier  .*⇒ unifier (\d+)$", str(explanation), re.MULTILINE)
+    assert sorted(map(int, ends)) == list(range(1, len(explanation.result) + 1))

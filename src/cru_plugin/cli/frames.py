@@ -47,7 +47,7 @@ class Setting:
     def __init__(self, args: Namespace, texts: list[str]) -> None:
         self.args = args
         self.limits = options.limits(args)
-        self.model: Model = models.model_for(args, " =? ".join(texts))
+        self.model: Model = models.model_for(args, *texts)
         names = [name for listed in args.private or () for name in _names(listed)]
         self.private = [op for name in names if (op := self._operator(name))]
 

@@ -11,15 +11,18 @@ from cru_plugin.api.result import Result
 from cru_plugin.api.run import gather
 from cru_plugin.api.substitution import Substitution
 from cru_plugin.api.typed import LimitExceeded, Term
+from cru_plugin.axioms.subsumption import TermTuple
 from cru_plugin.errors import OptionError
 from cru_plugin.explain import drawing
+from cru_plugin.explain.layout import Layout, Step
 from cru_plugin.explain.nodes import Node
 from cru_plugin.explain.spelling import Spelling, printable
-from cru_plugin.explain.steps import Step, Story
+from cru_plugin.explain.steps import Story
 from cru_plugin.explain.trees import Growth, Tree
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import with_room
 from cru_plugin.runtime.trace import Trace
+from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.terms.term import variables
 
@@ -59,13 +62,30 @@ class Explanation:
         taken = problem.avoid | set(query._core.signature.named)
         spelling = Spelling(query._core, taken, show)
         story = Story(problem, trace.events, spelling, max_steps, self.stopped is not None)
-        self.steps = tuple(story.steps)
+        layout = Layout(story.steps, self._answers(story))
+        self.steps = tuple(layout.steps)
+        self._lines = layout.lines()
+        self._laws = story.citer.laws()
         self._problem = spelling.equations(problem.pairs)
         self._verdict = self._conclude(story, spelling)
         self.trees = tuple(
             self._tree(side, story, spelling, max_nodes) for pair in story.pairs for side in pair
         )
         self._grouped = bool(story.grouped)
+
+    def _answers(self, story: Story) -> dict[int, int]:
+        """For the step that first found each answer, the answer's number."""
+        unknowns = self._query._problem.variables
+        context = Context()
+        numbers: dict[int, int] = {}
+        found = {at: TermTuple(images) for at, images in story.unifiers.items()}
+        for number, answer in enumerate(self.result[: len(story.steps)], 1):
+            final = TermTuple(substitute_all(unknowns, {v.key: t for v, t in answer._pairs}))
+            for at, each in found.items():
+                if each.subsumes(final, context) and final.subsumes(each, context):
+                    numbers.setdefault(at, number)
+                    break
+        return numbers
 
     def _conclude(self, story: Story, spelling: Spelling) -> list[str]:
         result = self.result
@@ -109,17 +129,28 @@ class Explanation:
 
     def _account(self, most: int) -> list[str]:
         """The problem, up to `most` steps, and the verdict."""
-        steps = [f"  {step}" for step in self.steps[:most]]
+        steps = self._lines[:most]
         steps += ["  … cut: the text has more steps"] * (len(self.steps) > most)
-        return [self._problem, "", f"Steps ({self._query.strategy})", *steps, "", *self._verdict]
+        key = "; * marks the way to a unifier" * any(line[0] == "*" for line in steps)
+        return [
+            self._problem,
+            "",
+            f"Steps ({self._query.strategy}{key})",
+            *steps,
+            "",
+            *self._verdict,
+        ]
 
-    def _forest(self) -> str:
-        aside = " (the group solver spared the search some of this narrowing)" * self._grouped
-        lines = [f"  {line}" for tree in self.trees for line in str(tree).splitlines()]
-        return "\n".join([f"Narrowing trees{aside}", *lines])
+    def _notes(self) -> list[str]:
+        """The laws that solvers have used, and the trees."""
+        laws = ["Laws", *(f"  {law}" for law in self._laws), ""] if self._laws else []
+        aside = " (a solver spared the search some of this narrowing)" * self._grouped
+        trees = dict.fromkeys(map(str, self.trees))
+        lines = [f"  {line}" for tree in trees for line in tree.splitlines()]
+        return [*laws, f"Narrowing trees{aside}", *lines]
 
     def __str__(self) -> str:
-        return "\n".join([*self._account(len(self.steps)), "", self._forest()])
+        return "\n".join([*self._account(len(self.steps)), "", *self._notes()])
 
     def __repr__(self) -> str:
         return f"<Explanation of {self._problem}: {self._verdict[0]}>"
@@ -138,7 +169,7 @@ class Explanation:
 
     def _repr_html_(self) -> str:
         account = drawing.preformatted("\n".join(self._account(len(self.steps))))
-        return account + drawing.html(drawing.dot(self._roots()), self._forest())
+        return account + drawing.html(drawing.dot(self._roots()), "\n".join(self._notes()))
 
 
 def _solve(query: Query, trace: Trace, unfit: bool) -> tuple[Result, LimitExceeded | None]:

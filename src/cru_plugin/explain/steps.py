@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Final, NamedTuple
 
 from cru_plugin.axioms.shapes import clash
+from cru_plugin.explain.citing import Citer
+from cru_plugin.explain.layout import Step
 from cru_plugin.explain.spelling import Spelling
 from cru_plugin.runtime import trace
 from cru_plugin.runtime.context import Context
-from cru_plugin.terms.symbols import FREE
+from cru_plugin.terms.substitution import bind_all, substitute_all
+from cru_plugin.terms.symbols import FREE, Symbol
 from cru_plugin.terms.term import Pair, variables
 from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 
 _CHOICES: Final = (trace.AxiomChoice, trace.SortChoice)
-
-
-class Step(NamedTuple):
-    """One thing that the solver did. `depth` counts the cases that it lies within."""
-
-    rule: str
-    text: str
-    depth: int
-
-    def __str__(self) -> str:
-        return f"{'| ' * self.depth}{self.rule:<11} {self.text}".rstrip()
 
 
 class Clash(NamedTuple):
@@ -48,6 +42,8 @@ class Story:
         stopped: bool,
     ) -> None:
         self.steps: list[Step] = []
+        self.unifiers: dict[int, list[Inner]] = {}  # the images at each `unifier` step
+        self.citer = Citer(spelling)
         self.clashes: list[Clash] = []
         self.grouped: set[str] = set()  # the holes that a group's solver took
         self.unexplored: list[str] = []
@@ -60,6 +56,7 @@ class Story:
         self._opened: set[str] = set()
         self._holes: dict[int, list[Pair]] = {}  # those of the node in hand at each depth
         self._cases: dict[int, int] = {}  # the indent of the cases at each depth of the search
+        self._parents: dict[int, trace.HoleOpened] = {}  # the hole that each depth has cases of
         self._choices: list[int] = []  # the indent of each choice that has branches left
         self._last: list[trace.HoleOpened] = []  # the hole, or a solver's holes, tackled last
 
@@ -76,13 +73,22 @@ class Story:
             count = "many" if cut else f"{self._left_out:,}"
             self.steps.append(Step("cut", f"… {count} more", 0))
 
-    def _add(self, rule: str, template: str, *parts: Inner | list[Pair]) -> None:
+    def _add(
+        self, rule: str, template: str, *parts: Inner | list[Pair] | Callable[[], str]
+    ) -> None:
         """Terms are spelt only for the steps that are shown. A list holds equations."""
         if len(self.steps) >= self._max_steps:
             self._left_out += 1
             return
         spelling = self._spelling
-        texts = [spelling.equations(p) if isinstance(p, list) else spelling.text(p) for p in parts]
+        texts = [
+            p()
+            if callable(p)
+            else spelling.equations(p)
+            if isinstance(p, list)
+            else spelling.text(p)
+            for p in parts
+        ]
         self.steps.append(Step(rule, template.format(*texts), self._indent))
 
     def _tell(
@@ -106,7 +112,7 @@ class Story:
                 self._add("narrow", "{}, by all their variants", event.equations)
             case trace.VariantFound():
                 self._indent = self._cases.get(event.depth, -1) + 1
-                self._add("variant", "{}", event.equations)
+                self._add("variant", "{}{}", event.equations, partial(self._varying, event))
                 self._indent += 1
             case trace.UnifierFound():
                 self._unifier(event.images)
@@ -139,12 +145,28 @@ class Story:
             self._last = []
         else:
             self._indent = self._cases.setdefault(node.depth, self._indent)
-            self._add("case", "{}" if pairs else "a variable holds no sum of one group", pairs)
+            if pairs:
+                self._add("case", "{}{}", pairs, lambda: self._reason(node))
+            else:
+                self._add("case", "a variable is taken to hold no sum of one group")
             self._indent += 1
         for depth in [depth for depth in self._cases if depth > node.depth]:
             del self._cases[depth]
         for hole, term in fresh:
             self._add("hole", "{} = {}", hole, term)
+
+    def _reason(self, node: trace.NodeEntered) -> str:
+        """Why the node is a case of the holes that its parent took up."""
+        opened = self._parents.get(node.depth)
+        if node.redexes:
+            return f", {self.citer.by(node.redexes) or 'where no equation applies'}"
+        if opened is None:
+            return ""
+        if isinstance(opened, trace.HoleSolved):
+            return f", as needed {self.citer.by_laws(opened.term.symbol)}"
+        if self._spelling.core.engine(Context()).solvers.by_symbol[opened.term.symbol.index]:
+            return f", {self.citer.by_laws(opened.term.symbol)}"
+        return ", where no equation applies"
 
     def _new_holes(self, holes: list[Pair]) -> list[Pair]:
         known = self._spelling.holes
@@ -154,6 +176,11 @@ class Story:
             known[hole.key] = term
             self._spelling.named(hole)
         return fresh
+
+    def _varying(self, variant: trace.VariantFound) -> str:
+        """The equations that take the sides to this variant of theirs."""
+        instance = substitute_all(variant.sides, bind_all(variant.unknowns, variant.images))
+        return f", {by}" if (by := self.citer.by(instance)) else ""
 
     def _start(self, purified: list[Pair]) -> None:
         rest = iter(purified)
@@ -166,17 +193,33 @@ class Story:
         term, value = hole.term, hole.value
         self._opened.add(hole.variable.key)
         self._cases.pop(hole.depth + 1, None)
+        if term.symbol.index >= 0:
+            self._parents[hole.depth + 1] = hole
         together = isinstance(hole, trace.HoleSolved) and isinstance(before, trace.HoleSolved)
         self._last = [*self._last, hole] if together else [hole]
         if isinstance(hole, trace.HoleSolved):
             self.grouped.add(hole.variable.key)
-            self._add("group solve", "{}", [(term, value)])
+            laws = partial(self.citer.by_laws, self._root(hole))
+            self._add("group solve", "{}, {}", [(term, value)], laws)
         elif isinstance(hole, trace.HoleNarrowed):
             self._add("narrow", "{}", [(term, value)])
         elif value == term:
             self._add("open", "{}, whose root no equation can change", term)
         else:
-            self._add("rewrite", "{} → {}", term, value)
+            self._add("rewrite", "{} → {}, {}", term, value, partial(self._rewriting, hole))
+
+    def _root(self, hole: trace.HoleOpened) -> Symbol:
+        """The hole's operator, which bindings may have made its term lose."""
+        written = dict(self._holes[hole.depth]).get(hole.variable, hole.term)
+        return written.symbol
+
+    def _rewriting(self, hole: trace.HoleOpened) -> str:
+        if by := self.citer.by([hole.term]):
+            return by
+        solvers = self._spelling.core.engine(Context()).solvers
+        root = self._root(hole)
+        solved = root is hole.term.symbol and solvers.by_symbol[root.index] is not None
+        return self.citer.by_laws(root) if solved else "as another hole has the same term"
 
     def _choose(
         self, choice: trace.AxiomChoice | trace.SortChoice, after: trace.Event | None
@@ -215,6 +258,8 @@ class Story:
     def _unifier(self, images: list[Inner]) -> None:
         pairs = zip(self._problem.variables, images, strict=True)
         shown = len(self.steps) < self._max_steps
+        if shown:
+            self.unifiers[len(self.steps)] = images
         text = self._spelling.bindings(pairs) if shown else ""
         self._add("unifier", text.replace("{", "{{").replace("}", "}}"))
 

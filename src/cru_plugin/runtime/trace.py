@@ -83,9 +83,12 @@ class Branch(Event):
 class NodeEntered(Event):
     """The search takes up a node. Each hole is given as its value and its term."""
 
-    def __init__(self, equations: list[Pair], holes: list[Pair]) -> None:
+    def __init__(
+        self, equations: list[Pair], holes: list[Pair], redexes: list[Term] | None
+    ) -> None:
         self.equations = equations
         self.holes = holes
+        self.redexes = redexes  # what the node takes the terms of the holes that it narrows to be
 
 
 class HoleOpened(Event):
@@ -158,8 +161,15 @@ class NarrowingResumed(Event):
 
 @final
 class VariantFound(Event):
-    def __init__(self, equations: list[Pair]) -> None:
+    """`equations` are the normal forms of the sides, once the unknowns have these images."""
+
+    def __init__(
+        self, equations: list[Pair], sides: list[Term], unknowns: list[Term], images: list[Term]
+    ) -> None:
         self.equations = equations
+        self.sides = sides
+        self.unknowns = unknowns
+        self.images = images
 
 
 # Answers

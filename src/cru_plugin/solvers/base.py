@@ -28,7 +28,7 @@ class Case:
     Cases share their lists, so none is changed once the case is made.
     """
 
-    __slots__ = ("equations", "holes", "irreducible", "state")
+    __slots__ = ("equations", "holes", "irreducible", "redexes", "state")
 
     def __init__(
         self,
@@ -41,6 +41,7 @@ class Case:
         self.holes = holes or []  # new ones
         self.irreducible = irreducible or []  # terms that the case takes for normal forms
         self.state = state  # if not None, what `SolvedForm.state` gives the solver from here on
+        self.redexes: list[Term] | None = None  # for a trace: the holes' terms in this case
 
 
 class Outcome:

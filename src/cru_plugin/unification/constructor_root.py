@@ -149,7 +149,8 @@ class ConstructorRoot(UnifierIterator):
                 store = frame.store.copy() if frame.nodes else frame.store
                 if trace is not None:
                     equations = store.resolver().resolve_pairs(node.equations)
-                    trace.add(NodeEntered(equations, [(h.value, h.term) for h in node.holes]))
+                    holes = [(hole.value, hole.term) for hole in node.holes]
+                    trace.add(NodeEntered(equations, holes, node.redexes))
                 if not store.add(node.equations):
                     continue
                 if not store.is_solved():

@@ -11,8 +11,9 @@ from cru_plugin.rewriting.purification import Hole, Purifier
 from cru_plugin.runtime.trace import HoleNarrowed, HoleRewritten
 from cru_plugin.solvers.base import Case, Solver
 from cru_plugin.solvers.solved_form import SolvedForm
+from cru_plugin.terms.substitution import bind_all, substitute
 from cru_plugin.terms.symbols import MULTISET
-from cru_plugin.terms.term import Pair, Term, from_arranged, variables
+from cru_plugin.terms.term import Pair, Term, from_arranged, make, variables
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.nodes import Node
 
@@ -123,6 +124,8 @@ class Expansion:
                 [hole for case in cases for hole in case.holes],
                 [term for case in cases for term in case.irreducible],
             )
+        if self.context.trace is not None:
+            whole.redexes = [term for case in cases for term in case.redexes or []]
         return self.node.split(None, holes, [whole])[0]
 
     def _simplify(self, hole: Hole) -> Case | None:
@@ -190,6 +193,7 @@ class Expansion:
                     shapes: list[Pair] = []
                     result = step.apply(each, shapes, self.context)
                     cases.append(self._rewritten(hole, args, result, shapes))
+                    cases[-1].redexes = [rule.left]
         return cases
 
     def _narrowable(self, hole: Hole) -> _Narrowable | None:
@@ -241,6 +245,8 @@ class Expansion:
             equations.append((result, hole.value))
             shapes = self._fragile([shape for shape, _ in equations])
             cases.append(Case(equations, option.inner, shapes))
+            if context.trace is not None:
+                cases[-1].redexes = [make(hole.term.symbol, variant.args)]
         return cases
 
     def _by_whole_sum(self, hole: Hole) -> list[Case]:
@@ -262,6 +268,8 @@ class Expansion:
             if not clash(result, value):
                 equations = [(result, value), *zip(variant.images, names, strict=True)]
                 cases.append(Case(equations, None, self._fragile([result, *variant.images])))
+                if trace is not None:
+                    cases[-1].redexes = [substitute(term, bind_all(names, variant.images))]
         return cases
 
 

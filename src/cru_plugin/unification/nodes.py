@@ -19,7 +19,9 @@ class Node:
     Nodes share their lists, so a list is replaced and never changed.
     """
 
-    __slots__ = ("apart", "branch_id", "equations", "holes", "irreducible", "merges", "states")
+    __slots__ = (
+        "apart", "branch_id", "equations", "holes", "irreducible", "merges", "redexes", "states",
+    )  # fmt: skip
 
     def __init__(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> None:
         self.equations = equations
@@ -29,6 +31,7 @@ class Node:
         self.apart: list[Pair] | None = None  # pairs whose merge an earlier case has covered
         self.merges: list[Pair] | None = None  # pairs merged since the start of the branch
         self.branch_id = 0  # see `Derivation`
+        self.redexes: list[Term] | None = None  # those of its case
 
     def child(self, equations: list[Pair], holes: list[Hole], irreducible: list[Term]) -> Node:
         """The node that follows with no choice made."""
@@ -53,6 +56,7 @@ class Node:
         nodes: list[Node] = []
         for case in cases:
             node = self.child(case.equations, rest + case.holes, case.irreducible)
+            node.redexes = case.redexes
             if len(cases) > 1:
                 node.branch_id = NEW_BRANCH
             if solver is not None and case.state is not None:

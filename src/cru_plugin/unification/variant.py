@@ -32,7 +32,7 @@ def variant_unifiers(
     for variant in variants(operator_variants, sides_of(equations), unknowns, constraints, context):
         pairs = pairs_of(variant.terms)
         if trace is not None:
-            trace.add(VariantFound(pairs))
+            trace.add(VariantFound(pairs, sides_of(equations), unknowns, variant.images))
         for store in unify(pairs, context):
             resolver = store.resolver()
             images = resolver.resolve_all(variant.images)
