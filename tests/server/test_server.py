@@ -87,7 +87,7 @@ def test_the_documented_client_prints_what_its_comments_say(tmp_path):
 def test_the_whole_theory_is_served_and_documented(client):
     served = client("methods")
     missing = [name for name in dir(Theory) if name[0] != "_" and name not in served]
-    assert missing == [], "register these in server/methods.py"
+    assert missing == [], "register these in server/methods"
     page = (ROOT / "docs/serving.md").read_text("utf-8")
     assert [name for name in served if f"`{name}`" not in page] == []
 
@@ -193,6 +193,25 @@ def test_a_lazy_search_is_taken_in_parts_and_a_limit_keeps_what_was_found(client
     assert stopped["error"]["code"] == 3 and solved["stats"]["variants"] >= 0
 
 
+def test_rules_are_sent_as_they_are_received(client):
+    rule = client.ask("rule", left="h(X)", right=["p", "X", ["a"]], label="open")
+    [step] = client.ask("narrow", term="h(Y)", rules=[rule])["answers"]
+    assert (step["term"], step["rule"], step["position"]) == ("p(Y, a)", rule, [])
+    back = [client.ask("reversed", rule=rule)]
+    assert client.ask("narrow", term="p(b, Y)", rules=back)["answers"][0]["term"] == "h(b)"
+
+    endless = {"start": "h(a)", "goal": "h(Z)", "rules": [["h(X)", "h(p(X, Y))"]]}
+    endless |= client("names", prefix="N")
+    first = client.ask("search", **endless, count=2, details=True)
+    assert [path["term"] for path in first["answers"]] == ["h(a)", "h(p(a, N1))"]
+    assert not first["complete"] and first["depth"] == 1 and "digraph" in first["dot"]
+    assert len(client("next", iterator=first["iterator"], count=1)["answers"][0]["steps"]) == 2
+    assert client.ask("search", **endless | {"goal": "a"}, depth=2) == {
+        "complete": True,
+        "answers": [],
+    }
+
+
 def test_an_index_goes_with_its_theory(client):
     index = client.ask("index")["index"]
     for term, value in [("h(X)", {"n": [1]}), ("a", None), ("h(a)", 3)]:
@@ -227,7 +246,8 @@ def test_an_error_says_where(client, method, params, expected):
 def test_no_parameter_causes_an_internal_error(client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     good = {"theory": client.theory, **client.ask("index"), **client("builder", name="B")}
-    good |= client("session") | client.ask("query", problem="X =? a")
+    good |= client("session") | client.ask("knowledge", frame=["a"]) | {"names": None, "rules": []}
+    good |= client.ask("query", problem="X =? a")
     good |= {"problem": "X =? a", "pairs": "X <=? a", "position": [], "substitution": {"X": "a"}}
     odd = [None, True, -1, 1, 1.5, 10**30, "", "a", "\ud800", [], [1], ["a"], [[]], [["a", 1]]]
     odd += [{}, {"a": -1}, {"X": None}]

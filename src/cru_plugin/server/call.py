@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Any, Final
 
-from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result
 from cru_plugin.api.substitution import Substitution, spell
 from cru_plugin.api.term import App, Literal, Term, Var
 from cru_plugin.errors import Incomplete, LimitExceeded
+from cru_plugin.searching import Search
 from cru_plugin.server.faults import Fault, fault_of
 from cru_plugin.server.handles import Handle, Handles
 from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.theory import Theory
 
 # The types whose values stay in the server, each with the name that its handles go by.
-KINDS: Final[dict[type, str]] = {Theory: "theory", Query: "query"}
+KINDS: Final[dict[type, str]] = {}
 
 
 class Call:
@@ -75,11 +75,12 @@ class Call:
         reply: dict[str, Any] = {"complete": False, "answers": answers}
         try:
             for answer in islice(search, self.count):
-                answers.append(self.encode(answer))  # noqa: PERF401 - a limit keeps those so far
+                answers.append(self.encode(answer))
             if len(answers) == self.count:
-                if handle is None:
-                    return reply | self.hold("iterator", search)
-                reply["iterator"], handle = handle.number, None
+                reply |= (
+                    self.hold("iterator", search) if handle is None else {"iterator": handle.number}
+                )
+                handle = None
             else:
                 reply["complete"] = True
         except Incomplete:
@@ -91,6 +92,9 @@ class Call:
         finally:
             if handle is not None:
                 self.handles.release(handle)
+            if self.details and isinstance(search, Search):
+                reply |= self.record(search, "states", "folded", "depth", "exhausted")
+                reply["dot"] = search.to_dot()
         return reply
 
     def fault(self, error: Exception) -> Fault:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from inspect import signature
 from typing import Any, Final
 
+from cru_plugin.api.declarations import Rule
 from cru_plugin.api.limits import Limits
 from cru_plugin.api.query import read_within, singles
 from cru_plugin.api.slips import unknown_option
@@ -86,6 +87,16 @@ def substitution(call: Call, value: Any) -> Substitution:
     return from_pairs(core, bindings)
 
 
+def rule(call: Call, value: Any) -> Rule:
+    """An object as a reply has it, or `[left, right]` with a label or without."""
+    if type(value) is list and len(value) in (2, 3):
+        value = dict(zip(Rule._fields, value, strict=False))
+    if type(value) is not dict or not {"left", "right"} <= value.keys() <= set(Rule._fields):
+        raise TypeError('a rule is {"left": …, "right": …} or [left, right], and may have a label')
+    sides = term(call, value["left"]), term(call, value["right"])
+    return call.theory.rule(*sides, value.get("label"))
+
+
 def _limits(call: Call, value: Any) -> Limits:
     for name in mapping(call, value):
         if name not in _BOUNDS:
@@ -123,8 +134,10 @@ READERS: Final[dict[str, Reader]] = {
     "imports": _imports,
     "limits": _limits,
     "other": _same_kind,
+    "names": handle("names"),
     "position": array,
     "queries": each(handle("query")),
     "query": handle("query"),
+    "rules": each(rule),
     "text": string,
 }

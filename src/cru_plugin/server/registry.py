@@ -8,7 +8,7 @@ from typing import Any, Final
 
 from cru_plugin.api.core import hint
 from cru_plugin.api.query import Options
-from cru_plugin.server.call import Call
+from cru_plugin.server.call import KINDS, Call
 from cru_plugin.server.faults import INVALID_PARAMS, NO_SUCH_METHOD, Fault, fault_of
 from cru_plugin.server.parameters import READERS, Reader, flag
 
@@ -94,6 +94,22 @@ def serve(function: Callable[..., Any], on: str = "", name: str = "", **readers:
 def served(on: str = "", **readers: Reader) -> Callable[[Callable[..., Any]], None]:
     """`serve`, as a decorator."""
     return lambda function: serve(function, on, "", **readers)
+
+
+def serve_attributes(on: str, names: str) -> None:
+    for name in names.split():
+        serve(lambda value, _name=name: getattr(value, _name), on, name)
+
+
+def keep(cls: type, kind: str) -> None:
+    """Keep the values of a class as handles of this kind, until they are released."""
+    KINDS[cls] = kind
+    serve(_release, kind)
+
+
+def _release(_: object, call: Call) -> None:
+    assert call.receiver is not None
+    call.handles.release(call.receiver)
 
 
 def invoke(call: Call, name: str, params: dict[str, Any] | list[Any]) -> Any:
