@@ -44,6 +44,12 @@ def test_the_smallest_stack_takes_the_deepest_terms():
             print(t.from_tree(x.to_tree()) == x, t.term(str(x)) == x, t.app("h", x).args[0] == x)
             print(pickle.loads(pickle.dumps(x)) == x, from_json(to_json(x), Term, t) == x)
 
+        def other_queries():
+            print(len(t.narrow(x, [t.rule("a", "zero")])), t.subsumes([x], [a]) is not None)
+            equation = f"eq f({nested('X:S', 1_200)}) = X:S ."
+            deep = Theory.parse(f"fmod M is sort S . ops f h : S -> S . {equation} endfm")
+            print(len(check_theory(deep, seconds=0).warnings))
+
         def brackets():
             try:
                 from_json("[" * 100_000, Theory)
@@ -61,8 +67,22 @@ def test_the_smallest_stack_takes_the_deepest_terms():
         in_a_thread(built_elsewhere)
         in_a_thread(brackets)
         print(threading.stack_size() == 128 * 1024)
+        threading.stack_size(128 * 1024)
+        in_a_thread(other_queries)
     """
-    assert output(script) == ["True", "True", "1", "1", "True", "1", "1", *["True"] * 7]
+    assert output(script) == [
+        "True",
+        "True",
+        "1",
+        "1",
+        "True",
+        "1",
+        "1",
+        *["True"] * 7,
+        "0",
+        "True",
+        "1",
+    ]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")

@@ -14,7 +14,7 @@ from cru_plugin.api.query import names as variable_names
 from cru_plugin.api.result import Result
 from cru_plugin.api.run import collect
 from cru_plugin.api.substitution import Substitution, from_pairs
-from cru_plugin.api.term import adopt, wrap
+from cru_plugin.api.term import adopt, variables_of, wrap
 from cru_plugin.api.typed import Term
 from cru_plugin.errors import TheoryError
 from cru_plugin.reachability.paths import rewrites
@@ -123,7 +123,7 @@ class RuleBook:
         groups = read_within(core, singles(core, [term]) + singles(core, irreducible), limits)
         start, *constraints = [group[0] for group in groups]
         taken = variable_names(core, avoid) | {
-            each.name for each in variables(constraints).values()
+            each.name for each in variables_of(constraints).values()
         }
         naming = Naming(core, chosen, [start], taken, names)
         unknowns, count = naming.unknowns, len(naming.unknowns)
@@ -179,7 +179,7 @@ class Naming:
     ) -> None:
         self.core = core
         self.rules = rules
-        self.unknowns = list(variables(terms).values())
+        self.unknowns = list(variables_of(terms).values())
         self.avoid = avoid | {unknown.name for unknown in self.unknowns}
         self.names = checked_names(names)
 

@@ -97,5 +97,5 @@ def check_model(model: TheoryBase | Model, seconds: float | None, progress: Prog
     else:
         run("finite-variants", check_finite_variants, "confluence")
     run("constructors", check_constructors)
-    warnings = tuple(worded(core, show, [line])[0] for line in slips(subject))
+    warnings = tuple(worded(core, show, [line])[0] for line in with_room(list, slips(subject)))
     return Report(core.spec.name, tuple(found.values()), warnings)
