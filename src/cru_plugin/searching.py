@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import final
+from typing import TYPE_CHECKING, final
 
 from cru_plugin.api.limits import Limits
 from cru_plugin.api.names import Names
 from cru_plugin.api.query import TermLike, Terms, checked_strategy, read_within, singles
 from cru_plugin.api.run import stream
-from cru_plugin.api.steps import Naming, Path, RuleBook, Rules
+from cru_plugin.api.steps import Naming, Path, Route, RuleBook, Rules
 from cru_plugin.api.typed import Term
 from cru_plugin.errors import OptionError
 from cru_plugin.reachability import search as engine
 from cru_plugin.reachability.folding import Folding
 from cru_plugin.runtime.context import Context
-from cru_plugin.runtime.depth import deep
 from cru_plugin.terms.term import variables
+
+if TYPE_CHECKING:
+    from cru_plugin.explain.search_tree import SearchTree
 
 
 @final
@@ -58,9 +60,13 @@ class Search(Iterator[Path]):
             search.most_depth = depth
             if fold:
                 search.folding = Folding(stepper, not constraints)
+            seen: set[Route] = set()
             for solution in search.solutions():
-                progress.reached = solution.state
-                yield naming.path(solution, start, stepper.rules, context)
+                route = naming.instance(solution, start, stepper.rules, context)
+                if route not in seen:
+                    seen.add(route)
+                    progress.reached = solution.state
+                    yield naming.present(route, start, stepper.rules, context)
             progress.is_exhausted = context.complete and not search.is_at_bound
 
         self._paths = stream(paths, limits, "path")
@@ -98,27 +104,18 @@ class Search(Iterator[Path]):
         """Whether it has ended with no state left, so that a greater `depth` would add nothing."""
         return self._progress.is_exhausted
 
-    def to_dot(self, *, max_nodes: int = 25, format: Callable[[Term], str] = str) -> str:
-        """The top of the tree so far, with the latest path marked, in Graphviz's language."""
-        from cru_plugin.explain.search_tree import picture
+    def tree(self, *, max_nodes: int = 25, format: Callable[[Term], str] = str) -> SearchTree:
+        """The top of the tree so far, with the latest path marked. `format` spells its terms."""
+        from cru_plugin.explain.search_tree import SearchTree
 
-        progress, naming = self._progress, self._naming
-        states = progress.search.sample if progress.search else []
-        return deep(picture)(naming, states, self.states, progress.reached, max_nodes, format)
-
-    def to_svg(self, *, max_nodes: int = 25, format: Callable[[Term], str] = str) -> str:
-        """The same, drawn by Graphviz."""
-        from cru_plugin.explain.drawing import svg
-
-        return svg(self.to_dot(max_nodes=max_nodes, format=format))
+        search = self._progress.search
+        sample = search.sample if search else []
+        return SearchTree(
+            self._naming, sample, self.states, self._progress.reached, max_nodes, format
+        )
 
     def __repr__(self) -> str:
         return f"<Search at depth {self.depth}: {self.states:,} states, {self.folded:,} folded>"
-
-    def _repr_html_(self) -> str:
-        from cru_plugin.explain.drawing import html
-
-        return html(self.to_dot(), repr(self))
 
 
 class _Progress:

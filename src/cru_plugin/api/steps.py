@@ -166,6 +166,13 @@ def make_rule(core: TheoryCore, left: TermLike, right: TermLike, label: object) 
     return Rule(wrap(core, sides[0]), wrap(core, sides[1]), label)
 
 
+class Route(NamedTuple):
+    """A path in the engine's terms. Two branches of a search may give the same one."""
+
+    moves: tuple[tuple[int, tuple[int, ...]], ...]  # each step's rule and position
+    terms: tuple[Inner, ...]  # the images, the start, then each step's term and its rule's values
+
+
 class Naming:
     """Gives the answers to one call their public form."""
 
@@ -185,7 +192,9 @@ class Naming:
 
     def named(self, terms: list[Inner]) -> list[Inner]:
         """The terms start with the images of the unknowns."""
-        terms = named(terms, self.unknowns, self.avoid)
+        return self._from_supply(named(terms, self.unknowns, self.avoid))
+
+    def _from_supply(self, terms: list[Inner]) -> list[Inner]:
         if self.names is None:
             return terms
         new = {
@@ -201,23 +210,31 @@ class Naming:
         return from_pairs(self.core, bindings_of(unknowns, images, context))
 
     def path(self, solution: Solution, start: Inner, rules: RuleSet, context: Context) -> Path:
-        count = len(self.unknowns)
+        return self.present(self.instance(solution, start, rules, context), start, rules, context)
+
+    def instance(self, solution: Solution, start: Inner, rules: RuleSet, context: Context) -> Route:
         bindings = solution.unifier.copy()
         found = rewrites(solution.state, bindings, rules.simplifier, context)
-        first = rules.simplifier.normalize_all(substitute_all([start], bindings), context)
-        terms = substitute_all(self.unknowns, bindings) + first
-        terms = self.named(terms + [term for each in found for term in (each.term, *each.values)])
+        terms = substitute_all([*self.unknowns, start], bindings)
+        terms[-1] = rules.simplifier.normalize(terms[-1], context)
+        terms += [term for each in found for term in (each.term, *each.values)]
+        moves = tuple([(each.rule, each.position) for each in found])
+        return Route(moves, tuple(named(terms, self.unknowns, self.avoid)))
+
+    def present(self, route: Route, start: Inner, rules: RuleSet, context: Context) -> Path:
+        count = len(self.unknowns)
+        terms = self._from_supply(list(route.terms))
         images = {self.unknowns[i].key: terms[i] for i in range(count)}
         own = list(variables([start]).values())
         substitution = self.substitution(own, substitute_all(own, images), context)
         steps: list[Step] = []
         at = count + 1
-        for each in found:
-            values = terms[at + 1 : at + 1 + len(each.values)]
-            matcher = self.substitution(rules.rules[each.rule].variables, values, context)
+        for number, position in route.moves:
+            unknowns = rules.rules[number].variables
+            matcher = self.substitution(unknowns, terms[at + 1 : at + 1 + len(unknowns)], context)
             term = wrap(self.core, terms[at])
-            steps.append(Step(term, substitution, self.rules[each.rule], each.position, matcher))
+            steps.append(Step(term, substitution, self.rules[number], position, matcher))
             substitution = from_pairs(self.core, [])
-            at += 1 + len(values)
+            at += 1 + len(unknowns)
         whole = self.substitution(self.unknowns, terms, context)
         return Path(tuple(steps), whole, wrap(self.core, terms[count]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
@@ -34,7 +34,7 @@ def report(error: CruError, place: str = "") -> int:
 
 
 @contextmanager
-def progress(label: str) -> Iterator[None]:
+def progress(label: str | Callable[[], str]) -> Iterator[None]:
     """On a terminal, show that slow work is going on. Print nothing else meanwhile."""
     if not sys.stderr.isatty():
         yield
@@ -51,10 +51,11 @@ def progress(label: str) -> Iterator[None]:
         ticker.join()
 
 
-def _tick(label: str, finished: Event) -> None:
+def _tick(label: str | Callable[[], str], finished: Event) -> None:
     started, line = monotonic(), ""
     while not finished.wait(_PAUSE):
-        line = f"{label}... {monotonic() - started:.0f} s"
+        text = label if isinstance(label, str) else label()
+        line = f"{text}... {monotonic() - started:.0f} s".ljust(len(line))
         print(f"\r{line}", end="", file=sys.stderr, flush=True)
     if line:
         print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)

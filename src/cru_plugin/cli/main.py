@@ -22,6 +22,7 @@ COMMANDS = {
     "explain": "show the steps and the narrowing trees behind an answer",
     "deduce": "say how an attacker derives a message from those it has seen",
     "distinguish": "find a test that tells two sequences of messages apart",
+    "search": "look for a path from one term to another, by rules",
     "run": "run a Maude file",
     "convert": "write a theory or a term in another format",
     "check": "say whether a theory is fit for variant unification",

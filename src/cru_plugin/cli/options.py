@@ -36,18 +36,19 @@ def add_loading(parser: ArgumentParser) -> None:
     )
 
 
-def add_solving(parser: ArgumentParser) -> None:
+def add_solving(parser: ArgumentParser, minimal: bool = True) -> None:
     parser.add_argument(
         "--strategy",
         choices=STRATEGIES,
         default="auto",
         help="default: auto; only variant, without --minimal, is complete modulo the axioms alone",
     )
-    parser.add_argument("--minimal", action="store_true", help="drop redundant answers")
+    if minimal:
+        parser.add_argument("--minimal", action="store_true", help="drop redundant answers")
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="for each query")
     parser.add_argument(
         "--max-variants",
-        type=_count,
+        type=count,
         metavar="N",
         help="stop after N variants, and not where they seem to have no end",
     )
@@ -63,7 +64,7 @@ def seconds(text: str) -> float:
     raise ArgumentTypeError(f"expected a number of seconds, not {text!r}")
 
 
-def _count(text: str) -> int:
+def count(text: str) -> int:
     if not text.isdecimal():
         raise ArgumentTypeError(f"expected a whole number, not {text!r}")
     return int(text)

@@ -8,10 +8,11 @@ from cru_plugin.api.steps import Naming
 from cru_plugin.api.term import wrap
 from cru_plugin.api.typed import Term
 from cru_plugin.errors import OptionError
-from cru_plugin.explain.drawing import dot
+from cru_plugin.explain import drawing
 from cru_plugin.explain.nodes import Node
 from cru_plugin.reachability.paths import ancestry
 from cru_plugin.reachability.search import State
+from cru_plugin.runtime.depth import deep
 from cru_plugin.terms.substitution import Bindings, substitute_all
 from cru_plugin.terms.term import FRESH_MASK, equal, variable, variables
 from cru_plugin.terms.term import Term as Inner
@@ -20,33 +21,49 @@ _LONGEST_PATH = 200  # of a longer one, the picture has the start
 _LARGEST_TERM = 2_000
 
 
-def picture(
-    naming: Naming,
-    sample: list[State],
-    count: int,
-    reached: State | None,
-    max_nodes: int,
-    spell: Callable[[Term], str],
-) -> str:
-    """The path is drawn whole, and the other states breadth first, up to `max_nodes` in all."""
-    if type(max_nodes) is not int or max_nodes < 1:
-        raise OptionError(f"max_nodes must be a whole number, 1 or more, not {max_nodes!r}")
-    path = ancestry(reached)[:_LONGEST_PATH] if reached else []
-    others = [state for state in sample if state not in path]
-    shown = sorted(path + others[: max(max_nodes - len(path), 0)], key=lambda s: s.number)
-    texts = _Texts(naming, spell)
-    labels = {state: (texts.edge(state), texts.term(state.term)) for state in shown}
-    below: dict[State | None, list[Node]] = {}
-    for state in reversed(shown):
-        edge, text = labels[state]
-        mark = "solution" if state is reached else "path" if state in path else ""
-        if not mark and state.folded_into >= 0:
-            mark, text = "folded", f"{text} ⊑ {state.folded_into}"
-        node = Node(f"{state.number}: {text}", edge, mark, tuple(below.get(state, ())))
-        below.setdefault(state.parent, []).insert(0, node)
-    found = f"The path has {reached.depth} step{'s' * (reached.depth != 1)}" if reached else ""
-    panel = [f"{found or 'No path has been found'}; {len(shown)} of {count:,} states are shown."]
-    return dot([below.get(None, [])], panel)
+class SearchTree:
+    """A picture of the path, and of the other states breadth first, up to `max_nodes` in all."""
+
+    def __init__(
+        self,
+        naming: Naming,
+        sample: list[State],
+        count: int,
+        reached: State | None,
+        max_nodes: int,
+        spell: Callable[[Term], str],
+    ) -> None:
+        if type(max_nodes) is not int or max_nodes < 0:
+            raise OptionError(f"max_nodes must be a whole number, 0 or more, not {max_nodes!r}")
+        self._texts = _Texts(naming, spell)
+        self._reached = reached
+        self._path = ancestry(reached)[:_LONGEST_PATH] if reached else []
+        others = [state for state in sample if state not in self._path]
+        shown = self._path + others[: max(max_nodes - len(self._path), 0)]
+        self._shown = sorted(shown, key=lambda state: state.number)
+        found = f"The path has length {reached.depth}" if reached else "No path has been found"
+        self._caption = f"{found}; {len(shown)} of {count:,} states are shown."
+
+    @deep
+    def to_dot(self) -> str:
+        """The picture in Graphviz's language."""
+        texts = self._texts
+        labels = [(state, texts.edge(state), texts.term(state.term)) for state in self._shown]
+        below: dict[State | None, list[Node]] = {}
+        for state, edge, text in reversed(labels):
+            mark = "solution" if state is self._reached else "path" if state in self._path else ""
+            if not mark and state.folded_into >= 0:
+                mark, text = "folded", f"{text}, an instance of {state.folded_into}"
+            node = Node(f"{state.number}: {text}", edge, mark, tuple(below.get(state, ())))
+            below.setdefault(state.parent, []).insert(0, node)
+        return drawing.dot([below.get(None, [])], [self._caption])
+
+    def to_svg(self) -> str:
+        """The same, drawn by Graphviz."""
+        return drawing.svg(self.to_dot())
+
+    def _repr_html_(self) -> str:
+        return drawing.html(self.to_dot(), self._caption)
 
 
 class _Texts:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from attrs import asdict, astuple
@@ -11,26 +11,25 @@ from attrs import asdict, astuple
 from cru_plugin.api.base import TheoryBase
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.limits import Limits
-from cru_plugin.api.query import Query, read_groups
+from cru_plugin.api.query import Query
 from cru_plugin.api.result import Result, Variant, describe
-from cru_plugin.api.substitution import Pairs, Substitution, brief, flatten, from_pairs
+from cru_plugin.api.substitution import Substitution, brief, flatten, from_pairs
 from cru_plugin.api.term import LONG, Term, wrap
-from cru_plugin.errors import OptionError, ParseError, SortError, TheoryError
+from cru_plugin.errors import OptionError, ParseError, TheoryError
 from cru_plugin.runtime.depth import deep, with_stack
 from cru_plugin.storage import schema
+from cru_plugin.storage.graphs import Nodes, Table, to_graph, to_portable
 from cru_plugin.storage.schema import malformed, structure
+from cru_plugin.storage.steps import steps_document, steps_result
 from cru_plugin.syntax.source import decode_text
 from cru_plugin.syntax.spec import (
     EquationSpec,
-    Head,
     ModuleSpec,
     OperatorSpec,
     Portable,
     RuleSpec,
     UnreadRule,
-    encode_all,
 )
-from cru_plugin.terms.term import Term as Inner
 from cru_plugin.unification.problem import Problem
 
 T = TypeVar("T")
@@ -44,6 +43,8 @@ _TYPES: dict[str, type] = {
     "query": Query,
     "result": Result,
     "variants": Result,
+    "steps": Result,
+    "paths": Result,
 }
 _RESULTS = {"answer": "result", "variant": "variants"}  # by what a result calls its answers
 
@@ -59,43 +60,25 @@ def _document(value: object) -> tuple[str, object]:
         case TheoryBase():
             return "theory", _theory_document(value._core.spec)
         case Term():
-            table = _Table([value._inner])
+            table = Table([value._inner])
             text = str(value) if value._inner.size <= LONG else ""
             return "term", schema.TermDocument(table.graph, table.number(value._inner), text)
         case Substitution():
-            table = _Table(flatten(value._pairs))
+            table = Table(flatten(value._pairs))
             bindings = table.pairs(value._pairs)
             return "substitution", schema.SubstitutionDocument(table.graph, bindings, brief(value))
         case Query():
             return "query", _query_document(value)
+        case Result() if value._noun in ("step", "path"):
+            return f"{value._noun}s", steps_document(value)
         case Result() if value._noun in _RESULTS:
             return _RESULTS[value._noun], _result_document(value)
     raise TypeError(f"a {type(value).__name__} has no JSON form")
 
 
-class _Table:
-    """One graph for a document's terms."""
-
-    def __init__(self, terms: list[Inner]) -> None:
-        portable, roots = encode_all(terms)
-        self.graph = _graph(portable)
-        self._numbers = dict(zip(map(id, terms), roots, strict=True))
-
-    def number(self, term: Inner) -> int:
-        return self._numbers[id(term)]
-
-    def pairs(self, pairs: Pairs) -> list[tuple[int, int]]:
-        return [(self.number(left), self.number(right)) for left, right in pairs]
-
-
-def _graph(portable: Portable) -> schema.Graph:
-    heads: Sequence[Any] = portable.heads
-    return schema.Graph([schema.Symbol(*head) for head in heads], list(map(list, portable.nodes)))
-
-
 def _query_document(query: Query) -> schema.QueryDocument:
     problem = query._problem
-    table = _Table(flatten(problem.pairs + problem.distinct) + problem.irreducible)
+    table = Table(flatten(problem.pairs + problem.distinct) + problem.irreducible)
     return schema.QueryDocument(
         table.graph,
         table.pairs(problem.pairs),
@@ -111,7 +94,7 @@ def _query_document(query: Query) -> schema.QueryDocument:
 def _result_document(result: Result[Any]) -> schema.ResultDocument:
     terms = [answer.term._inner for answer in result if isinstance(answer, Variant)]
     bindings = [(answer.substitution if terms else answer)._pairs for answer in result]
-    table = _Table([term for pairs in bindings for term in flatten(pairs)] + terms)
+    table = Table([term for pairs in bindings for term in flatten(pairs)] + terms)
     answers = [
         schema.Answer(
             table.pairs(pairs), table.number(terms[n]) if terms else None, describe(result[n])
@@ -134,7 +117,7 @@ def _theory_document(spec: ModuleSpec) -> schema.TheoryDocument:
 
 def _fields(spec: OperatorSpec | EquationSpec | RuleSpec) -> dict[str, Any]:
     return {
-        name: _graph(value) if isinstance(value, Portable) else value
+        name: to_graph(value) if isinstance(value, Portable) else value
         for name, value in spec._asdict().items()
         if name != "place"
     }
@@ -186,65 +169,20 @@ def _open(text: str | bytes) -> tuple[str, dict[str, Any]]:
 def _value(name: str, data: dict[str, Any], core: TheoryCore) -> object:
     if name == "term":
         term = structure(data, schema.TermDocument)
-        return wrap(core, _Nodes(core, term.graph).at(term.root, "$.root"))
+        return wrap(core, Nodes(core, term.graph).at(term.root, "$.root"))
     if name == "substitution":
         mapping = structure(data, schema.SubstitutionDocument)
-        nodes = _Nodes(core, mapping.graph)
+        nodes = Nodes(core, mapping.graph)
         return from_pairs(core, nodes.bindings(mapping.bindings, "$.bindings"))
+    if name in ("steps", "paths"):
+        return steps_result(core, structure(data, schema.StepsDocument), name == "paths")
     if name == "query":
         return _query(core, structure(data, schema.QueryDocument))
     return _result(core, structure(data, schema.ResultDocument), name == "variants")
 
 
-class _Nodes:
-    """The terms of a graph, for references that come from outside and may be wrong."""
-
-    def __init__(self, core: TheoryCore, graph: schema.Graph) -> None:
-        self._core = core
-        try:
-            self._terms = core.unpack((_portable(graph, "$.graph"), [*range(len(graph.nodes))]))
-        except SortError as error:
-            raise SortError(f"{error} @ $.graph") from None
-
-    def at(self, number: int | None, path: str) -> Inner:
-        if number is None or not 0 <= number < len(self._terms):
-            raise malformed(f"expected the number of a node @ {path}")
-        return self._terms[number]
-
-    def pairs(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
-        groups = [[self.at(side, f"{path}[{n}]") for side in pair] for n, pair in enumerate(pairs)]
-        try:
-            return [(left, right) for left, right in read_groups(self._core, groups)]
-        except SortError as error:
-            raise SortError(f"{error} @ {path}") from None
-
-    def bindings(self, pairs: list[tuple[int, int]], path: str) -> Pairs:
-        bindings, bound = self.pairs(pairs, path), set()
-        for n, (variable, _) in enumerate(bindings):
-            if not variable.is_variable or variable.key in bound:
-                raise malformed(f"expected a variable that is not yet bound @ {path}[{n}][0]")
-            bound.add(variable.key)
-        return bindings
-
-
-def _portable(graph: schema.Graph, path: str) -> Portable:
-    for n, symbol in enumerate(graph.symbols):
-        if not symbol.name:
-            raise malformed(f"expected a name @ {path}.symbols[{n}].name")
-    for n, node in enumerate(graph.nodes):
-        where = f"@ {path}.nodes[{n}]"
-        if not node or not 0 <= node[0] < len(graph.symbols):
-            raise malformed(f"expected the number of a symbol first {where}")
-        if not all(0 <= argument < n for argument in node[1:]):
-            raise malformed(f"expected the numbers of earlier nodes as arguments {where}")
-        if len(node) > 1 and graph.symbols[node[0]].role != "op":
-            raise malformed(f"only an operator takes arguments {where}")
-    heads = tuple(Head(*astuple(symbol, recurse=False)) for symbol in graph.symbols)
-    return Portable(heads, tuple(map(tuple, graph.nodes)))
-
-
 def _query(core: TheoryCore, document: schema.QueryDocument) -> Query:
-    nodes = _Nodes(core, document.graph)
+    nodes = Nodes(core, document.graph)
     problem = Problem(
         nodes.pairs(document.pairs, "$.pairs"),
         [nodes.at(term, f"$.irreducible[{n}]") for n, term in enumerate(document.irreducible)],
@@ -260,7 +198,7 @@ def _query(core: TheoryCore, document: schema.QueryDocument) -> Query:
 
 
 def _result(core: TheoryCore, document: schema.ResultDocument, of_variants: bool) -> Result[Any]:
-    nodes = _Nodes(core, document.graph)
+    nodes = Nodes(core, document.graph)
     answers: list[Substitution | Variant] = []
     for n, answer in enumerate(document.answers):
         path = f"$.answers[{n}]"
@@ -318,5 +256,5 @@ def _spec_fields(
         if isinstance(value, schema.Graph):
             if not value.nodes:
                 raise malformed(f"expected at least one node @ {path}.{name}.nodes")
-            fields[name] = _portable(value, f"{path}.{name}")
+            fields[name] = to_portable(value, f"{path}.{name}")
     return fields | {"place": path}

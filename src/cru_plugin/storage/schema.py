@@ -91,6 +91,42 @@ class ResultDocument:
 
 
 @define
+class UsedRule:
+    left: int
+    right: int
+    label: str | None = None
+    narrowing: bool = True
+    nonexec: bool = False
+    metadata: str = ""
+
+
+@define
+class Step:
+    term: int
+    bindings: list[tuple[int, int]]
+    rule: int
+    position: tuple[int, ...]
+    matcher: list[tuple[int, int]]
+
+
+@define
+class Path:
+    start: int
+    bindings: list[tuple[int, int]]
+    steps: list[Step]
+
+
+@define
+class StepsDocument:
+    complete: bool
+    stats: Stats
+    graph: Graph
+    rules: list[UsedRule]
+    steps: list[Step] = Factory(list)
+    paths: list[Path] = Factory(list)
+
+
+@define
 class Operator:
     name: str
     domain: tuple[str, ...]
