@@ -43,7 +43,7 @@ def brute_force(theory, frames, private, rng, budget):
         return None if stuck else value
 
     def interest(row):
-        sizes = [len([*value.subterms()]) for value in row if value is not None]
+        sizes = [value._inner.size for value in row if value is not None]
         return 0 if inside & set(row) else min(sizes, default=99)
 
     rows = [*zip(*frames, strict=True)]

@@ -41,6 +41,7 @@ class Attacker:
         self.fails = [symbol.name in powers.destructors for symbol in symbols]
         self.writes = [s.name not in powers.private and not self.fails[s.index] for s in symbols]
         self.doubt = engine.refusal  # why no search here can prove a "no"
+        self.lent: list[Symbol] = []
         self.deducers: list[Deducer] = []  # each has learnt nothing
         self.owners = [-1 for _ in symbols]  # the place there of each operator's
 
@@ -49,7 +50,7 @@ class Attacker:
         self.rules: list[Equation] = []  # those whose root the attacker can apply
         for equation in self.equations:
             root = equation.left.symbol
-            if root.index >= 0 and root.name not in powers.private:
+            if root.index >= 0 and (self.writes[root.index] or root.name not in powers.private):
                 self.rules.append(equation)
         for symbol in symbols:
             if self.writes[symbol.index] and symbol not in claimed:
@@ -68,19 +69,31 @@ class Attacker:
         self.doubt = self.doubt or doubt
 
     def _ask_solvers(self) -> set[Symbol]:
-        """The operators whose equations need no cut."""
-        claimed: set[Symbol] = set()
-        for solver in self.engine.solvers.found:
-            for deducer in solver.deducers():
-                withheld = [s for s in deducer.symbols + deducer.needs if not self.writes[s.index]]
-                if not withheld:
-                    self._engage(deducer)
-                elif any([symbol.name not in self.powers.private for symbol in deducer.symbols]):
-                    name = deducer.symbols[0].name
-                    self._note(f"the laws of {name} need {withheld[0].name}, which is withheld")
-                    continue
-                claimed.update(deducer.symbols)
+        """The operators whose equations need no cut.
+
+        An attacker with part of an algebra is lent the rest. That proves a "no" all the more.
+        """
+        offered = [each for solver in self.engine.solvers.found for each in solver.deducers()]
+        claimed = {symbol for deducer in offered for symbol in deducer.symbols}
+        for deducer in reversed(offered):  # each comes after those that it needs
+            if any([self.writes[s.index] or self.fails[s.index] for s in deducer.symbols]):
+                for symbol in deducer.symbols + deducer.needs:
+                    if self.fails[symbol.index]:
+                        self._note(f"{symbol.name} has laws of its own, and is a destructor")
+                    elif not self.writes[symbol.index]:
+                        self.writes[symbol.index] = True
+                        self.lent.append(symbol)
+        for deducer in offered:
+            if all([self.writes[symbol.index] for symbol in deducer.symbols + deducer.needs]):
+                self._engage(deducer)
         return claimed
+
+    def misuse(self, recipes: list[Term]) -> str:
+        """Why the recipes are no witness, if they use what was only lent."""
+        for term in subterms(recipes) if self.lent else []:
+            if term.symbol in self.lent:
+                return f"the one found needs {term.symbol.name}, which is private"
+        return ""
 
     def _engage(self, deducer: Deducer) -> None:
         for symbol in deducer.symbols:

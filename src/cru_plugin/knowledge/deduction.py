@@ -17,6 +17,9 @@ def derive(state: State, handles: list[Term], goal: Term, context: Context) -> T
     if recipe is None:
         return None
     term = Writer([state], context).term(recipe)
+    misuse = state.attacker.misuse([term])
+    if misuse:
+        raise Incomplete(f"there may be a recipe, but {misuse}")
     if evaluation(state, handles, context).value(term) != goal:
         raise Incomplete("a recipe gave another term than its steps: the theory is not confluent")
     return term

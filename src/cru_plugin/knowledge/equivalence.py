@@ -73,7 +73,10 @@ class Comparison:
             other = self.frames[1 - side]
             if (not can_fail and left == right) or other.holds(left, right):
                 continue
-            if not self.frames[side].holds(left, right):
+            misuse = other.attacker.misuse([left, right])
+            if misuse:
+                self.doubt = self.doubt or misuse
+            elif not self.frames[side].holds(left, right):
                 self.doubt = self.doubt or "a test fails in its own frame"
             elif other.normal_form(left) != other.normal_form(right):
                 return left, right
@@ -103,7 +106,8 @@ class Comparison:
                     continue
                 for left, right in sort_tests(term, general, state.attacker, self.writer):
                     self.context.tick()
-                    if first.holds(left, right) != second.holds(left, right):
+                    differs = first.holds(left, right) != second.holds(left, right)
+                    if differs and not state.attacker.misuse([left, right]):
                         return left, right
                 self.doubt = self.doubt or (
                     f"a recipe has the sort {one.name} in one frame and {other.name} in the other"

@@ -9,11 +9,12 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from typing import Final, final
 
+from cru_plugin.errors import OutOfWork
 from cru_plugin.knowledge.attacker import Attacker
 from cru_plugin.knowledge.cuts import Application, Cut, instance_of
 from cru_plugin.knowledge.schemas import are_closed
 from cru_plugin.knowledge.state import Builder, State, Task
-from cru_plugin.runtime.context import Context
+from cru_plugin.runtime.context import NO_BOUND, Context
 from cru_plugin.solvers.deducer import Deducer, Leaf, Recipe, probe
 from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term
@@ -22,6 +23,7 @@ _SPARE: Final = 500  # the equations may add so many members,
 _GROWTH: Final = 10  # and so many for each of the frame's
 _DEEPEST: Final = 4_000
 _MOST_SCHEMAS: Final = 200
+_PATIENCE: Final = 300  # steps for each member, once only a witness is to be had
 
 
 @final
@@ -44,21 +46,28 @@ def saturate(
 
     `handles` are those of the whole frame.
     """
-    if start is not None and not start.schemas:
-        saturation = Saturation(start.copy(context), context)
+    if start is not None and not start.schemas and not start.is_abandoned:
+        state = start.copy(context)
+        rules = []
     else:  # what stuck cuts gave is left behind, since the new terms may free them
         terms = terms if start is None else start.frame + terms
-        deducers = [deducer.copy(context) for deducer in attacker.deducers]
-        saturation = Saturation(State(attacker, deducers), context)
-        for rule in attacker.rules:
-            saturation.explore(Cut(rule.left, [rule.left], {}, {}).written(rule.left))
-    state = saturation.state
+        state = State(attacker, [deducer.copy(context) for deducer in attacker.deducers])
+        rules = attacker.rules
+    saturation = Saturation(state, context)
     for term in terms:
         saturation.enter(term, True)
         saturation.queue(Offer(term, Leaf(handles[len(state.frame)]), None, True))
         state.frame.append(term)
-    saturation.run()
-    saturation.use_stuck_cuts()
+    try:
+        for rule in rules:
+            saturation.explore(Cut(rule.left, [rule.left], {}, {}).written(rule.left))
+        saturation.run()
+        saturation.use_stuck_cuts()
+    except OutOfWork:
+        state.is_abandoned = True
+        state.doubt = state.doubt or state.stuck_doubt()
+    finally:
+        context.max_work = NO_BOUND
     return state
 
 
@@ -110,6 +119,8 @@ class Saturation(Builder):
 
     def run(self) -> None:
         while self._tasks or self._sizes:
+            if self.state.doubt:
+                self._bound_work()
             if self._sizes and (self._sizes[0] == 1 or not self._tasks):
                 for offer in self._offers.pop(heappop(self._sizes)):
                     self._learn(offer)
@@ -122,12 +133,21 @@ class Saturation(Builder):
                     for signal in self.signals:
                         self.state.waiting.setdefault(signal, {})[task] = None
 
+    def _bound_work(self) -> None:
+        context = self.context
+        if context.max_work == NO_BOUND:
+            members = len(self.state.universe) - self.state.grown
+            context.max_work = context.work + _PATIENCE * (members + 100)
+
     def use_stuck_cuts(self) -> None:
         """One instance of a stuck cut may free it, as `X xor c` gives X.
 
         Those that stay stuck build the instances of their values.
         """
         state = self.state
+        if not state.stuck:
+            return
+        self._bound_work()
         for application in list(state.stuck):
             names = {each.key: probe(0, each.sort) for each in application.probes.values()}
             instance = substitute(application.value, names)
@@ -143,7 +163,7 @@ class Saturation(Builder):
             for signal in list(state.waiting):
                 self.wake(signal)
             self.run()
-        state.is_closed = not state.stuck or (not state.doubt and are_closed(state, self.context))
+        state.is_closed = not state.doubt and are_closed(state, self.context)
 
     def _attempt(self, task: Task) -> bool:
         if isinstance(task, Cut):

@@ -32,6 +32,7 @@ class State:
         self.tests: list[Test] = []
         self.stuck: dict[Application, None] = {}  # their values hold a probe, and do not build
         self.schemas: list[Application] = []  # stuck ones that serve to build their instances
+        self.is_abandoned = False  # whether work was left undone
         self.is_closed = True  # whether stuck cuts are known to give no more than that
         self.doubt = attacker.doubt  # why, stuck cuts apart, a "no" is not proved
 
