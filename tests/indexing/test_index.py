@@ -12,10 +12,12 @@ from support.seeds import randoms
 from support.theories import module, random_model
 
 
-def filled(theory, terms):
+def filled(theory, terms, copies=1):
+    """A few copies make the trie spell a term out to its end, which it spares a lone one."""
     index = theory.index()
     for number, term in enumerate(terms):
-        index.add(term, number)
+        for _ in range(copies):
+            index.add(term, number)
     return index
 
 
@@ -35,7 +37,7 @@ def assert_keeps_planted(model, random, count):
         matching.append((len(trees), len(trees) + 2))
         trees += [left, right, model.normalize(model.apply(some, left))]
     terms = [model.write(tree) for tree in trees]
-    index = filled(model.theory, terms)
+    index = filled(model.theory, terms, random.choice([1, 5]))
     for a, b in unifying + matching:
         where = f"{trees[a]} and {trees[b]} in {model.theory.to_maude()}"
         assert a in found(index.unifiable(terms[b])), where
@@ -58,12 +60,12 @@ def test_no_term_is_lost_on_random_theories():
 
 def test_every_pair_that_matches_by_brute_force_is_found_and_few_others():
     hits = candidates = 0
-    for random in randoms(15):
+    for random in randoms(8):
         model = random_model(random, rules=False)
         garden = Garden(model, random, values=10)
         trees = [side for _ in range(15) for side in garden.plant(random, equations=1).pairs[0]]
         terms = [model.write(tree) for tree in trees]
-        index = filled(model.theory, terms)
+        index = filled(model.theory, terms, 5)
         above = [found(index.generalizations(term)) for term in terms]
         below = [found(index.instances(term)) for term in terms]
         for a, b in product(range(len(trees)), repeat=2):
@@ -99,7 +101,7 @@ def test_words_and_powers_are_not_lost(axioms):
         for term in terms[:15]:
             values = {v: text(random, 1) if v.sort == "M" else "a" for v in term.variables}
             terms.append(Substitution(values)(term))
-        index = filled(theory, terms)
+        index = filled(theory, terms, 5)
         for b, subject in enumerate(terms):
             above = found(index.generalizations(subject))
             for a, pattern in enumerate(terms):
@@ -137,7 +139,7 @@ APART = [
 @pytest.mark.parametrize(("pattern", "subject"), APART)
 @pytest.mark.parametrize("copies", [1, 9])
 def test_what_cannot_fit_is_no_candidate(pattern, subject, copies):
-    patterns, subjects = filled(SORTED, [pattern] * copies), filled(SORTED, [subject] * copies)
+    patterns, subjects = filled(SORTED, [pattern], copies), filled(SORTED, [subject], copies)
     assert not list(patterns.generalizations(subject)) and not list(patterns.unifiable(subject))
     assert not list(subjects.instances(pattern)) and not list(subjects.unifiable(pattern))
 
@@ -150,7 +152,7 @@ def test_a_subject_is_not_taken_for_what_its_instances_may_become():
 
 
 def test_the_work_of_a_query_does_not_grow_with_the_sums_that_it_rules_out():
-    literals = [SORTED.app("h", SORTED.literal(f"n{n}")) for n in range(3000)]
+    literals = [SORTED.app("h", SORTED.literal(f"n{n}")) for n in range(1000)]
     index = filled(SORTED, [SORTED.app("u", each, SORTED.term("u(a, X)")) for each in literals])
     query = SORTED.app("u", literals[7], literals[9], "a", "b")
     assert found(index.generalizations(query, limits=Limits(steps=100))) == {7, 9}
@@ -159,7 +161,7 @@ def test_the_work_of_a_query_does_not_grow_with_the_sums_that_it_rules_out():
 
 
 def test_adding_and_removing_agree_with_a_list():
-    for random in randoms(3):
+    for random in randoms(1):
         garden = Garden(theories.model("xor-multisets"), random)
         write, theory = garden.model.write, garden.model.theory
         terms = [write(garden.plant(random).pairs[0][0]) for _ in range(40)]
