@@ -1,70 +1,74 @@
-"""The Dolev-Yao intruder: what it knows, and how it opens, builds and combines messages."""
+"""The Dolev-Yao intruder, as rules: what it knows, and how it opens, builds and combines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from cru_plugin import App, Term, Var
+from cru_plugin import App, Rule, Term, TermIndex, Var
 from examples.analyzer.messages import THEORY
+from examples.analyzer.model import Role
 
 
-def _terms(*texts: str) -> list[Term]:
-    return [THEORY.term(text) for text in texts]
+def _rules(*texts: str) -> list[Rule]:
+    return [THEORY.rule(*text.split("=>")) for text in texts]
 
 
-KNOWN = _terms("N:Name", "ni", "zero", "g", "sk(i)")
-
-# A pattern, the piece that it gives up, and the keys that this takes.
-OPENINGS = [
-    _terms("pair(X, Y)", "X"),
-    _terms("pair(X, Y)", "Y"),
-    _terms("aenc(M, pk(A))", "M", "sk(A)"),
-    _terms("senc(M, K)", "M", "K"),
-]
-
-# A result, and the terms that it is built from.
-BUILDINGS = [
-    _terms("pair(X, Y)", "X", "Y"),
-    _terms("aenc(M, K)", "M", "K"),
-    _terms("senc(M, K)", "M", "K"),
-    _terms("pk(A)", "A"),
-]
-
-# A result, a piece that the intruder holds, and a term that it derives. By associativity and
-# the law of exponents, every sum, product or power can be computed one held piece at a time.
-COMBINATIONS = [
-    _terms("X:Data xor Y:Data", "X:Data", "Y:Data"),
-    _terms("X:Exponent * Y:Exponent", "X:Exponent", "Y:Exponent"),
-    _terms("exp(X:Group, Y:Exponent)", "X:Group", "Y:Exponent"),
-]
-
-_CHOICES = _terms("ni", "i", "a", "exp(g, ni)", "g")
+# Backwards, from a term to those that it takes.
+KNOWN = _rules(*(f"get({term}) => from" for term in ("N:Name", "ni", "zero", "g", "sk(i)")))
+BUILDINGS = _rules(
+    "get(aenc(M, K)) => from(M, K)",
+    "get(senc(M, K)) => from(M, K)",
+    "get(pk(A)) => from(A)",
+)
+# The intruder holds the first, and derives the second. By associativity and the law of
+# exponents, every sum, product or power can be computed one held piece at a time.
+COMBINATIONS = _rules(
+    "get(NA xor NB) => from(NA, NB)",
+    "get(EA * EB) => from(EA, EB)",
+    "get(exp(G:Group, EA)) => from(G:Group, EA)",
+)
+# Forwards, from a message to a piece of it, with the keys that this has taken so far.
+OPENINGS = _rules(
+    "has(pair(X, Y), Keys) => has(X, Keys)",
+    "has(pair(X, Y), Keys) => has(Y, Keys)",
+    "has(aenc(M, pk(A)), Keys) => has(M, pair(sk(A), Keys))",
+    "has(senc(M, K), Keys) => has(M, pair(K, Keys))",
+)
+_CHOICES = [THEORY.term(text) for text in ("ni", "i", "a", "exp(g, ni)", "g")]
 
 
-class Piece(NamedTuple):
-    """What opening a message gives, to whoever has the keys."""
+class Source(NamedTuple):
+    """Where a piece is sent, and what it takes to get at it."""
 
-    term: Term
-    keys: tuple[Term, ...]
-
-
-@lru_cache(maxsize=1024)
-def pieces(message: Term) -> tuple[Piece, ...]:
-    return tuple(_open(message, ()))
+    role: Role
+    step: int
+    keys: Term
 
 
-def _open(message: Term, keys: tuple[Term, ...]) -> Iterator[Piece]:
-    if not (isinstance(message, App) and message.op == "pair"):  # a pair can be rebuilt
-        yield Piece(message, keys)
-    for pattern, inside, *needed in OPENINGS:
-        for matcher in THEORY.match([(pattern, message)]):
-            yield from _open(matcher(inside), (*keys, *map(matcher, needed)))
+def parts(term: Term) -> list[Term]:
+    """To have a pair is to have its parts."""
+    is_pair = isinstance(term, App) and term.op == "pair"
+    return [part for arg in term.args for part in parts(arg)] if is_pair else [term]
 
 
-@lru_cache(maxsize=1024)
+def pieces(roles: Iterable[Role]) -> TermIndex[Source]:
+    """All that the roles' messages give when they are opened."""
+    index: TermIndex[Source] = THEORY.index()
+    for role in roles:
+        for step, (sent, message) in enumerate(role.steps):
+            start = THEORY.app("has", message, "zero")
+            for path in THEORY.search(start, "has(P, Q)", OPENINGS, fold=False) if sent else ():
+                if len(parts(piece := path.substitution("P"))) == 1:
+                    index.add(piece, Source(role, step, path.substitution("Q")))
+    return index
+
+
+@lru_cache(maxsize=4096)
 def is_known(term: Term) -> bool:
     """Whether the intruder knows every instance of the term from the start."""
-    return any(THEORY.match([(known, term)]) for known in KNOWN)
+    return any(
+        THEORY.subsumes([rule.left], [THEORY.app("get", term)]) is not None for rule in KNOWN
+    )
 
 
 def is_free(term: Term) -> bool:

@@ -1,6 +1,6 @@
 """The algebra of messages, and their notation."""
 
-from cru_plugin import App, Literal, Substitution, Term, Theory
+from cru_plugin import App, Literal, Term, Theory
 
 THEORY = Theory.parse("""
 fmod MESSAGES is
@@ -28,18 +28,17 @@ fmod MESSAGES is
   op _*_ : Exponent Exponent -> Exponent [assoc comm] .
   eq exp(exp(G:Generator, X:Exponent), Y:Exponent) = exp(G:Generator, X:Exponent * Y:Exponent) .
 
+  sort Task .  --- the intruder's
+  op from : -> Task .
+  ops get from : Msg -> Task .
+  ops has from : Msg Msg -> Task .
+
   vars A B : Name .
   vars NA NB S : Data .
   vars EA EB : Exponent .
   vars GA GB : Power .
 endfm
 """)
-
-
-def renaming(terms: list[Term], suffix: str) -> Substitution:
-    """New names for the terms' variables. Unlike `Theory.rename`'s, they repeat on each run."""
-    variables = [variable for term in terms for variable in term.variables]
-    return Substitution({v: THEORY.var(v.name + suffix, v.sort) for v in variables})
 
 
 def show(term: Term) -> str:

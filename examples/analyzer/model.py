@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cru_plugin import Substitution, Term, Var
-from examples.analyzer.messages import THEORY, renaming
+from cru_plugin import Names, Substitution, Term, Var
+from examples.analyzer.messages import THEORY
 
 
 class Step(NamedTuple):
@@ -14,12 +14,12 @@ class Step(NamedTuple):
 
 
 def send(text: str) -> Step:
-    return Step(True, THEORY.term(text))
+    return Step(True, THEORY.term(text, "Msg"))
 
 
 def receive(text: str) -> Step:
     """A step that accepts any instance of the pattern."""
-    return Step(False, THEORY.term(text))
+    return Step(False, THEORY.term(text, "Msg"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +51,10 @@ class Run(NamedTuple):
 
 def start(role: Role, number: int, given: Mapping[str, str]) -> Run:
     """A run whose variables and nonces bear its number, and so belong to no other run."""
-    values = dict(renaming([step.message for step in role.steps], f"-{number}"))
-    values[THEORY.var(role.player)] = THEORY.var(f"{role.player}-{number}", "Honest")
+    names = Names(f"R{number}-")
+    own = sorted({variable for step in role.steps for variable in step.message.variables})
+    values: dict[Var, Term] = dict(zip(own, THEORY.rename(*own, names=names), strict=True))
+    values[THEORY.var(role.player)] = THEORY.fresh("Honest", names=names)
     for name in role.fresh:
         values[THEORY.var(name)] = THEORY.literal(f"{name.lower()}{number}", "Nonce")
     for name, value in given.items():

@@ -1,13 +1,14 @@
 """The backward search: from what the intruder must know, to where it could have learnt it."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from cru_plugin import Incomplete, LimitExceeded, Limits, Substitution, Term
+from cru_plugin import App, Incomplete, LimitExceeded, Limits, Names, Rule, Substitution, Term
 from examples.analyzer import intruder
-from examples.analyzer.messages import THEORY, renaming
+from examples.analyzer.messages import THEORY
 from examples.analyzer.model import Protocol, Run, start
 
 
@@ -22,6 +23,7 @@ class Event(NamedTuple):
 
 
 END = Event(-1, 0)  # after every other event
+Order = tuple[tuple[Event, Event], ...]  # (earlier, later)
 
 
 class Goal(NamedTuple):
@@ -36,19 +38,24 @@ class Goal(NamedTuple):
         return [self._replace(term=term, serves=(self.term, *self.serves)) for term in terms]
 
 
-@dataclass(frozen=True)
-class State:
+class State(NamedTuple):
     """The end of a trace. Its terms are all to be read under `unifier`."""
 
     runs: tuple[Run, ...] = ()
     events: frozenset[Event] = frozenset()
-    order: tuple[tuple[Event, Event], ...] = ()  # (earlier, later)
+    order: Order = ()
     goals: tuple[Goal, ...] = ()
     unifier: Substitution = Substitution()
-    solved: int = 0
 
     def value(self, term: Term) -> Term:
         return THEORY.normalize(self.unifier(term))
+
+    def under(self, unifier: Substitution) -> "State":
+        return self._replace(unifier=self.unifier.then(unifier))
+
+    def need(self, goals: list[Goal]) -> "State":
+        split = [goal._replace(term=part) for goal in goals for part in intruder.parts(goal.term)]
+        return self._replace(goals=(*split, *self.goals))
 
 
 @dataclass(frozen=True)
@@ -87,78 +94,79 @@ def analyze(
     return NoAttack(states)
 
 
-@dataclass
 class Search:
-    protocol: Protocol
-    bound: Bound
-    limits: Limits | None
-    states: int = 0
+    def __init__(self, protocol: Protocol, bound: Bound, limits: Limits | None) -> None:
+        self.protocol, self.bound, self.limits = protocol, bound, limits
+        self.pieces = intruder.pieces(protocol.roles)
+        self.new_run = cache(lambda role, number: start(role, number, {}))
+        self.names = Names()
+        self.states = 0
 
     def final_state(self) -> State:
         """The claimed runs have finished, and the intruder knows the secret."""
         state = State()
         for run, (role, given) in enumerate(self.protocol.finished):
-            state = replace(state, runs=(*state.runs, start(role, run + 1, given)))
+            state = state._replace(runs=(*state.runs, start(role, run + 1, given)))
             state = self.reach(state, Event(run, len(role.steps) - 1), ())
-        secret = Goal(THEORY.term(self.protocol.secret), END, self.bound.depth)
-        return need(state, [secret])
+        return state.need([Goal(THEORY.term(self.protocol.secret), END, self.bound.depth)])
 
     def solve(self, state: State) -> State | None:
         """A state whose goals the intruder can all meet unaided."""
         self.states += 1
-        if any(is_circular(state, goal) for goal in state.goals):
+        value = cache(state.value)
+        # To need what it is to gain is a detour, which adds nothing.
+        if any(value(goal.term) in map(value, goal.serves) for goal in state.goals):
             return None
-        goals = [goal for goal in state.goals if not intruder.is_free(state.value(goal.term))]
+        goals = [goal for goal in state.goals if not intruder.is_free(value(goal.term))]
         if not goals:
             return state
         # Any goal will do. Keys and ciphertexts have few sources, so they fail soonest.
-        goal = min(goals, key=lambda goal: state.value(goal.term).sort != "Msg")
-        others = tuple(other for other in state.goals if other is not goal)
-        state = replace(state, goals=others, solved=state.solved + 1)
-        for earlier in self.derivations(state, goal):
-            if (solved := self.solve(earlier)) is not None:
-                return solved
-        return None
+        goal = min(goals, key=lambda goal: value(goal.term).sort != "Msg")
+        others = (g for g in state.goals if g is not goal and not intruder.is_known(value(g.term)))
+        earlier = self.derivations(state._replace(goals=tuple(others)), goal)
+        return next(filter(None, map(self.solve, earlier)), None)
 
     def derivations(self, state: State, goal: Goal) -> Iterator[State]:
         """One state for each last step by which the intruder can derive the goal."""
         yield from self.holding(state, goal, goal.term)
-        for rule in intruder.BUILDINGS:
-            result, *parts = instance(rule, state)
-            for unified in self.unify(state, goal.term, result):
-                yield need(unified, goal.through(parts))
-        for rule in intruder.COMBINATIONS if goal.depth else ():
-            result, held, rest = instance(rule, state)
-            for unified in self.unify(state, goal.term, result):
-                nested = goal._replace(depth=goal.depth - 1)
-                yield from self.holding(need(unified, nested.through([rest])), nested, held)
+        for unified, parts in self.narrow(state, goal.term, intruder.BUILDINGS):
+            yield unified.need(goal.through(parts))
+        if goal.depth:
+            nested = goal._replace(depth=goal.depth - 1)
+            for unified, (held, rest) in self.narrow(state, goal.term, intruder.COMBINATIONS):
+                yield from self.holding(unified.need(nested.through([rest])), nested, held)
 
     def holding(self, state: State, goal: Goal, term: Term) -> Iterator[State]:
         """The states in which the term is known from the start, or is overheard in time."""
-        for known in instance(intruder.KNOWN, state):
-            yield from self.unify(state, term, known)
-        for source, event, message in self.sends(state):
-            for piece, keys in intruder.pieces(message):
-                if intruder.is_known(state.value(piece)):
+        yield from (unified for unified, _ in self.narrow(state, term, intruder.KNOWN))
+        term, so_far, runs = state.value(term), state.unifier, state.runs
+        for pattern, (role, step, keys) in self.pieces.unifiable(term):
+            new = [self.new_run(role, len(runs) + 1)] if len(runs) < self.bound.runs else []
+            for number, run in enumerate([*runs, *new]):
+                if run.role is not role or intruder.is_known(
+                    piece := state.value(run.values(pattern))
+                ):
                     continue
+                source = state._replace(runs=(*runs, run)) if number == len(runs) else state
                 listening = goal._replace(serves=(piece, *goal.serves))
-                for unified in self.unify(source, term, piece):
-                    heard = self.reach(unified, event, (goal.term, *listening.serves))
-                    heard = replace(heard, order=(*heard.order, (event, goal.before)))
-                    if schedule(heard) is not None:
-                        yield need(heard, listening.through(keys))
+                # `unifiers` raises Incomplete, where a plain loop would just end, if it is cut off.
+                for unifier in THEORY.unifiers([(term, piece)], avoid=so_far, limits=self.limits):
+                    heard = self.reach(source, Event(number, step), (goal.term, *listening.serves))
+                    heard = heard._replace(order=(*heard.order, (Event(number, step), goal.before)))
+                    if schedule(heard.events, heard.order) is not None:
+                        yield heard.under(unifier).need(listening.through([run.values(keys)]))
 
-    def sends(self, state: State) -> Iterator[tuple[State, Event, Term]]:
-        """Each message that a run sends, with the state that has the run: an old one, or a new."""
-        candidates = [(state, run) for run in range(len(state.runs))]
-        for role in self.protocol.roles if len(state.runs) < self.bound.runs else ():
-            runs = (*state.runs, start(role, len(state.runs) + 1, {}))
-            candidates.append((replace(state, runs=runs), len(state.runs)))
-        for source, run in candidates:
-            role, values = source.runs[run]
-            for step, (sent, message) in enumerate(role.steps):
-                if sent:
-                    yield source, Event(run, step), values(message)
+    def narrow(
+        self, state: State, term: Term, rules: list[Rule]
+    ) -> Iterator[tuple[State, Sequence[Term]]]:
+        """The states in which a rule gives the term, each with the terms that this takes."""
+        task = THEORY.app("get", state.unifier(term))
+        steps = THEORY.narrow(task, rules, names=self.names, limits=self.limits)
+        if not steps.complete:
+            raise Incomplete("the search was cut off")
+        for step in steps:
+            assert isinstance(step.term, App)
+            yield state.under(step.substitution), step.term.args
 
     def reach(self, state: State, last: Event, serves: tuple[Term, ...]) -> State:
         """Take a run as far as this event. What it receives on the way becomes a goal."""
@@ -169,37 +177,17 @@ class Search:
             for event, (sent, message) in zip(events, role.steps, strict=False)
             if not sent and event not in state.events
         ]
-        return need(replace(state, events=state.events.union(events)), goals)
-
-    def unify(self, state: State, left: Term, right: Term) -> Iterator[State]:
-        so_far = state.unifier
-        problem = [(so_far(left), so_far(right))]
-        # `unifiers` raises Incomplete, where a plain loop would just end, if it was cut off.
-        for unifier in THEORY.unifiers(problem, avoid=so_far, limits=self.limits):
-            yield replace(state, unifier=so_far.then(unifier))
+        return state._replace(events=state.events.union(events)).need(goals)
 
 
-def instance(rule: list[Term], state: State) -> list[Term]:
-    """The rule over variables that the state does not use."""
-    return list(map(renaming(rule, f"+{state.solved}"), rule))
-
-
-def need(state: State, goals: list[Goal]) -> State:
-    return replace(state, goals=(*goals, *state.goals))
-
-
-def is_circular(state: State, goal: Goal) -> bool:
-    """Whether the intruder must already know what it is to gain. Such a detour adds nothing."""
-    return state.value(goal.term) in map(state.value, goal.serves)
-
-
-def schedule(state: State) -> tuple[Event, ...] | None:
+@lru_cache(maxsize=4096)
+def schedule(events: frozenset[Event], order: Order) -> tuple[Event, ...] | None:
     """The events in an order in which they can happen, if there is one."""
-    sorter = TopologicalSorter({END: sorted(state.events)})
-    for run, step in sorted(state.events):
+    sorter = TopologicalSorter({END: sorted(events)})
+    for run, step in sorted(events):
         if step:
             sorter.add(Event(run, step), Event(run, step - 1))
-    for earlier, later in state.order:
+    for earlier, later in order:
         sorter.add(later, earlier)
     try:
         return tuple(sorter.static_order())[:-1]
@@ -219,6 +207,6 @@ def ground(state: State) -> Attack:
         Run(role, Substitution({variable: fill(value) for variable, value in values.items()}))
         for role, values in state.runs
     ]
-    events = schedule(state)
+    events = schedule(state.events, state.order)
     assert events is not None
     return Attack(tuple(runs), events)
