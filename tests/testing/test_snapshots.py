@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import cru_tamarin
 from cru_plugin import CruError, Theory, TheoryBuilder
 from cru_plugin.testing import Snapshot
 
@@ -80,6 +81,54 @@ def test_a_damaged_file_is_reported_and_kept(store, damage):
     with pytest.raises(CruError, match="answers.json is not a snapshot"):
         store.unify(XOR, "X =? a")
     assert store.path.read_text() == damage
+
+
+def test_a_model_is_asked_in_its_own_syntax(store, check):
+    model = cru_tamarin.loads("theory T begin end")
+    for snapshot in (store, check):
+        assert len(snapshot.unify(model, "fst(x) =? 'a'", irreducible=["<x, y>"])) == 1
+        assert len(snapshot.match(model, "<x, y> <=? <'a', ~n>")) == 1
+        assert len(snapshot.variants(model, "fst(x)")) == 2
+        assert str(snapshot.recipe(model, ["<~k, 'a'>"], "<~k, $A>")) == "pair(fst(W1), A:Pub)"
+    with pytest.raises(TypeError, match="expected a Theory or a model, not str"):
+        store.unify("xor", "X =? Y")
+
+
+def test_renamed_variables_are_stored_by_their_roles(store, check):
+    for snapshot in (store, *[check] * 8):
+        sent, x, y, z = XOR.rename("h(X xor h(Y) xor Z xor a)", "X", "Y", "Z")
+        assert x in snapshot.unify(XOR, [(sent, "h(X)"), (x, "h(New1)")])[0]
+        snapshot.match(XOR, [(XOR.app("h", x), XOR.app("_xor_", XOR.app("h", y), z, z))])
+        snapshot.variants(XOR, XOR.app("_xor_", x, y))
+        snapshot.derivable(XOR, [XOR.app("_xor_", x, y, XOR.app("h", z)), z])
+    assert len(json.loads(store.path.read_bytes())) == 4
+
+
+def test_one_query_is_stored_for_each_theory(tmp_path):
+    def ask(update, *theories):
+        snapshot = Snapshot(tmp_path / "answers.json", update=update, per_theory=True)
+        return [len(snapshot.unify(theory, "fst(X) =? a")) for theory in theories]
+
+    bare = PAIRS.without_equations()
+    assert ask(True, PAIRS, bare, PAIRS) == ask(False, PAIRS, bare, PAIRS) == [1, 0, 1]
+    with pytest.raises(AssertionError, match=r"fst\(X\) =\? a \(theory 2\)"):
+        ask(False, PAIRS, EDITED)
+
+
+def test_an_edit_that_helps_the_attacker_changes_a_verdict(store, check):
+    leaky = TheoryBuilder("LEAKY").include(XOR).op("undo", "Msg", "Msg")
+    leaky = leaky.equation("undo(h(X))", "X").build()
+    frame, other = ["h(a)", "a xor b"], ["h(a)", "b"]
+    for snapshot in (store, check):
+        assert snapshot.recipe(XOR, frame, "b", private=["a", "b"]) is None
+        assert set(snapshot.derivable(XOR, frame, private=["a", "b"])) == set(map(XOR.term, frame))
+        assert snapshot.distinguish(XOR, ["h(a)", "h(b)"], other, private=["a", "b"]) is None
+    with pytest.raises(AssertionError, match=r"- not derivable: b\n  \+ derivable: b  \(by .*undo"):
+        check.recipe(leaky, frame, "b", private=["a", "b"])
+    with pytest.raises(AssertionError, match=r"\+ derivable: a  \(by undo\(W1\)\)"):
+        check.derivable(leaky, frame, private=["a", "b"])
+    with pytest.raises(AssertionError, match=r"- equivalent\n  \+ distinguishable"):
+        check.distinguish(leaky, ["h(a)", "h(b)"], other, private=["a", "b"])
 
 
 def test_the_installed_plugin_gives_the_fixture_and_the_flag(tmp_path):

@@ -50,3 +50,8 @@ def new_name(names: Names | None, taken: Container[str] = ()) -> str:
     """With no supply it is random, so that not even a forked process repeats it."""
     supply = checked_names(names)
     return f"V{os.urandom(10).hex()}" if supply is None else supply._next(taken)
+
+
+def is_random(name: str) -> bool:
+    """Whether the name was drawn with no supply, and so is another in every run."""
+    return len(name) == 21 and name[0] == "V" and not name[1:].strip("0123456789abcdef")

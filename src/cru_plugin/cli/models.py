@@ -20,6 +20,7 @@ from cru_plugin import (
 )
 from cru_plugin.api import composing
 from cru_plugin.cli import console, options, typed
+from cru_plugin.interchange.problems import pairs_in
 from cru_plugin.interchange.registry import NativeModel
 from cru_plugin.runtime.depth import deep
 
@@ -148,16 +149,7 @@ def problem_in(model: Model, text: str, arrow: str) -> str | list[tuple[Term, Te
         return _reading(model.theory, text).text
     if isinstance(model, NativeModel):
         return text
-    pairs = []
-    for equation in _split(text, r"/\\|∧"):
-        sides = _split(equation, arrow)
-        if len(sides) == 1:
-            sides = _split(equation, "=")
-        if len(sides) != 2:
-            column = text.find(equation) + 1
-            raise ParseError("expected two terms with =? between them", 1, column, "", text)
-        pairs.append((model.parse_term(sides[0]), model.parse_term(sides[1])))
-    return pairs
+    return pairs_in(model, text, arrow)
 
 
 def _note_constants(theory: Theory, text: str) -> None:
@@ -185,13 +177,3 @@ def model_and_query(args: Namespace) -> tuple[Model, Query]:
         limits=options.limits(args),
     )
     return model, query
-
-
-def _split(text: str, separator: str) -> list[str]:
-    """Split outside 'quoted names'."""
-    parts, start = [], 0
-    for found in re.finditer(rf"(?<!\w)'[^']*'|({separator})", text):
-        if found[1]:
-            parts.append(text[start : found.start()].strip())
-            start = found.end()
-    return [*parts, text[start:].strip()]

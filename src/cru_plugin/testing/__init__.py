@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cru_plugin.testing.generation import Problem, problems, substitutions, terms
     from cru_plugin.testing.laws import TheoryLaws
+    from cru_plugin.testing.secrecy import Secret
     from cru_plugin.testing.snapshots import Snapshot
 
-__all__ = ["Problem", "Snapshot", "TheoryLaws", "problems", "substitutions", "terms"]
+__all__ = ["Problem", "Secret", "Snapshot", "TheoryLaws", "problems", "substitutions", "terms"]
 
-_MODULES = {"TheoryLaws": "laws", "Snapshot": "snapshots"}
+_MODULES = {"TheoryLaws": "laws", "Secret": "secrecy", "Snapshot": "snapshots"}
 
 
 def __getattr__(name: str) -> object:

@@ -31,6 +31,7 @@ from cru_plugin.testing import judging
 from cru_plugin.testing.generation import Problem, problems, substitutions, terms
 from cru_plugin.testing.probes import heavy_operators, load, probes
 from cru_plugin.testing.rewriting import Steps
+from cru_plugin.testing.secrecy import Secret
 from cru_plugin.testing.vocabulary import Vocabulary
 
 T = TypeVar("T")
@@ -52,6 +53,17 @@ class TheoryLaws:
     strategies: ClassVar[Sequence[Strategy]] = get_args(Strategy)
     limits: ClassVar[Limits] = Limits(seconds=5, variants=120, unifiers=200)
     max_load: ClassVar[int] = 2  # variables in sums, for the strategies other than `auto`
+    secrets: ClassVar[Sequence[Secret]] = ()  # with some, the class gains `test_secrecy`
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.secrets and not hasattr(cls, "test_secrecy"):
+            setattr(cls, "test_secrecy", cls._secrecy)  # noqa: B010 - no other class has it
+
+    def _secrecy(self) -> None:
+        """No secret is derivable from its frame."""
+        for secret in self.secrets:
+            secret.check(self.theory, limits=self.limits)
 
     def test_normal_forms(self) -> None:
         """Nothing rewrites a normal form, and no first step or substitution changes it."""

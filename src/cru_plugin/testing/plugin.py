@@ -33,4 +33,4 @@ def cru_snapshot(request: pytest.FixtureRequest) -> Snapshot:
     if name != test.replace("::", "."):
         name += f"{zlib.crc32(test.encode(errors='replace')):08x}"
     path = request.path.parent / "cru_snapshots" / request.path.stem / f"{name}.json"
-    return Snapshot(path, update=request.config.getoption(UPDATE_FLAG))
+    return Snapshot(path, update=request.config.getoption(UPDATE_FLAG), per_theory=True)
