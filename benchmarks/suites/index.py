@@ -20,6 +20,7 @@ _Tree = tuple[object, ...] | str
 
 def run(settings: Settings) -> Table:
     columns = ["", "adding one", "candidates", "that match", "matching each", "index", "ratio"]
+    columns += ["confirmed", "ratio"]
     table = Table("The term index", columns)
     for name, theory, terms, queries in _workloads():
         index = theory.index()
@@ -30,6 +31,7 @@ def run(settings: Settings) -> Table:
 
         started = perf_counter()
         candidates = [list(index.generalizations(query)) for query in queries]
+        finding = (perf_counter() - started) / len(queries)
         found = [
             [number for term, number in pairs if theory.match([(term, query)])]
             for query, pairs in zip(queries, candidates, strict=True)
@@ -45,11 +47,13 @@ def run(settings: Settings) -> Table:
         if scanned != found[:_SCANNED]:
             raise Disagreement(f"the index lost a term among the {name}")
         counts = [f"{sum(map(len, each)) / len(queries):.1f}" for each in (candidates, found)]
-        times = [duration(scanning), duration(indexed), figure(scanning / indexed)]
+        times = [duration(scanning)]
+        for seconds in (finding, indexed):
+            times += [duration(seconds), figure(scanning / seconds)]
         table.rows.append([name, duration(adding), *counts, *times])
     table.notes.append(
-        f"Means for one query among {_TERMS:,} distinct terms. The index's time includes matching "
-        "each candidate, and leaves out building it. The target is a ratio of at least 50."
+        f"Means for one query among {_TERMS:,} distinct terms. Confirmed adds matching each "
+        "candidate. Both leave out building the index. The target is a ratio of at least 50."
     )
     return table
 

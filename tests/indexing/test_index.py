@@ -151,11 +151,26 @@ def test_a_subject_is_not_taken_for_what_its_instances_may_become():
     assert found(filled(SORTED, ["h(X)"]).generalizations("x(X, Y)")) == set()
 
 
+def test_a_hole_whose_variables_are_bound_elsewhere_is_evaluated():
+    pattern, subjects = "p(X, x(X, a))", ["p(a, o)", "p(a, b)", "p(Y, x(Y, a))", "p(Y, Y)"]
+    assert found(filled(SORTED, subjects).instances(pattern)) == {0, 2}
+    index = filled(SORTED, [pattern])
+    assert [len(found(index.generalizations(each))) for each in subjects] == [1, 0, 1, 0]
+
+
+def test_a_sum_too_long_to_list_is_still_an_instance():
+    long = SORTED.app("s", *[SORTED.literal(f"n{n}") for n in range(500)], "h(a)")
+    assert found(filled(SORTED, [long, "s(a, b)"]).instances("s(h(X), Y)")) == {0}
+
+
 def test_the_work_of_a_query_does_not_grow_with_the_sums_that_it_rules_out():
     literals = [SORTED.app("h", SORTED.literal(f"n{n}")) for n in range(1000)]
     index = filled(SORTED, [SORTED.app("u", each, SORTED.term("u(a, X)")) for each in literals])
     query = SORTED.app("u", literals[7], literals[9], "a", "b")
     assert found(index.generalizations(query, limits=Limits(steps=100))) == {7, 9}
+    assert len(found(index.instances("u(a, Y)"))) == len(literals)
+    query = SORTED.app("u", literals[7], "Y")
+    assert found(index.instances(query, limits=Limits(steps=100))) == {7}
     with pytest.raises(LimitExceeded):
         index.unifiable("X", limits=Limits(steps=100))
 
@@ -178,6 +193,8 @@ def test_adding_and_removing_agree_with_a_list():
             if step % 20 == 0:
                 assert list(index) == list(index.instances("X:[M]")) == pairs
                 assert all(pair in index.generalizations(pair[0]) for pair in pairs[:5])
+                assert all(pair in index.instances(pair[0]) for pair in pairs[-5:])
+                assert all(pair in pairs for pair in index.instances("s(X, Y)"))
         for pair in index.unifiable("X:[M]"):
             index.remove(*pair)
         assert not index and not index._rows._root.children

@@ -9,19 +9,25 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import BINARY, VARIABLE_SYMBOL, Symbol
-from cru_plugin.terms.term import SMALL, Term, make, variable
+from cru_plugin.terms.term import SMALL, Pair, Term, make, variable
 
 DEEPEST: Final = 64  # the index looks no further down
 _WILDCARD: Final = "a wildcard "  # no variable of a user's has a space in its name
 
 
-def skeletons(terms: list[Term], rewriter: Rewriter | None, context: Context) -> list[Term]:
-    """The terms with a wildcard for each subterm that may rewrite, or collapse out of a pair.
+@final
+class Skeleton:
+    """Terms with a wildcard for each subterm that may rewrite, or collapse out of a pair.
 
     The normal form of an instance of the terms is an instance of these, modulo the axioms.
     """
-    carver = _Carver(rewriter, context)
-    return [carver.carve(term, 0) for term in terms]
+
+    __slots__ = ("holes", "terms")
+
+    def __init__(self, terms: list[Term], rewriter: Rewriter | None, context: Context) -> None:
+        carver = _Carver(rewriter, context)
+        self.terms = [carver.carve(term, 0) for term in terms]
+        self.holes = carver.holes
 
 
 def is_wildcard(term: Term) -> bool:
@@ -55,12 +61,13 @@ def may_lose_root(skeleton: Term) -> bool:
 
 @final
 class _Carver:
-    __slots__ = ("context", "done", "rewriter")
+    __slots__ = ("context", "done", "holes", "rewriter")
 
     def __init__(self, rewriter: Rewriter | None, context: Context) -> None:
         self.rewriter = rewriter
         self.context = context
         self.done: dict[Term, Term] = {}  # the large subterms, and those that became wildcards
+        self.holes: list[Pair] = []  # each wildcard, with the subterm that it stands for
 
     def carve(self, term: Term, depth: int) -> Term:
         if not term.mask or term.symbol is VARIABLE_SYMBOL:
@@ -91,4 +98,5 @@ class _Carver:
         wildcard = self.done.get(term)
         if wildcard is None:
             wildcard = self.done[term] = variable(f"{_WILDCARD}{len(self.done)}", sort)
+            self.holes.append((wildcard, term))
         return wildcard

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from cru_plugin.indexing.keys import TAGS, VARIABLE, Speller
+from cru_plugin.indexing.skeleton import Skeleton
 from cru_plugin.terms.term import Term
 
 _BUCKET: Final = 4  # so many entries are screened sooner than told apart
@@ -12,18 +13,18 @@ _BUCKET: Final = 4  # so many entries are screened sooner than told apart
 
 @final
 class Entry:
-    __slots__ = ("key", "normal_forms", "place", "serial", "skeletons", "value")
+    __slots__ = ("key", "normal_forms", "place", "serial", "skeleton", "value")
 
     def __init__(
         self,
         normal_forms: list[Term],
-        skeletons: list[Term],
+        skeleton: Skeleton,
         key: list[int],
         value: Any,
         serial: int,
     ) -> None:
         self.normal_forms = normal_forms
-        self.skeletons = skeletons
+        self.skeleton = skeleton
         self.key = key
         self.value = value
         self.serial = serial
@@ -80,6 +81,14 @@ def delete(root: Node, entry: Entry) -> None:
         if node.token % TAGS >= VARIABLE:
             parent.tested = [each for each in parent.tested if each is not node]
         node = parent
+
+
+def all_entries(root: Node) -> list[Entry]:
+    nodes = [root]
+    for node in nodes:
+        if node.children is not None:
+            nodes.extend(node.children.values())
+    return [entry for node in nodes for entry in node.entries]
 
 
 def _hold(node: Node, entry: Entry) -> None:

@@ -11,7 +11,7 @@ from typing import final
 from cru_plugin.axioms.ac.partners import most_constrained
 from cru_plugin.axioms.match import Match
 from cru_plugin.indexing.screen import Screen
-from cru_plugin.indexing.skeleton import skeletons
+from cru_plugin.indexing.skeleton import Skeleton
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.term import Pair, Term, variables
 from cru_plugin.unification.answers import Answer, bindings_of
@@ -61,7 +61,7 @@ class _Pairing:
         self.context = context
         self.general = rewriter.normalize_all(general, context)
         self.special = rewriter.normalize_all(special, context)
-        self.shapes = skeletons(self.general, rewriter, context)
+        self.shapes = Skeleton(self.general, rewriter, context).terms
 
     def search(self, ordered: int) -> Answer | None:
         partners = self._partners(ordered)
