@@ -94,7 +94,7 @@ class Call:
                 self.handles.release(handle)
             if self.details and isinstance(search, Search):
                 reply |= self.record(search, "states", "folded", "depth", "exhausted")
-                reply["dot"] = search.to_dot()
+                reply["dot"] = search.tree().to_dot()
         return reply
 
     def fault(self, error: Exception) -> Fault:
