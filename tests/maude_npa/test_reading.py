@@ -7,7 +7,16 @@ import pytest
 
 import cru_maude_npa
 from cru_maude_npa import Comparison, Constraint, Gap, Message, Synchronization
-from cru_plugin import CruError, ParseError, SortError, Theory, TheoryError, Var, from_json, to_json
+from cru_plugin import (
+    CruError,
+    LimitExceeded,
+    ParseError,
+    SortError,
+    Theory,
+    Var,
+    from_json,
+    to_json,
+)
 from support.seeds import randoms
 
 SYMBOLS = """\
@@ -213,7 +222,7 @@ def test_the_xor_markers_give_xor():
     assert marker.format("UNITY") in written and marker.format("NilPotent") in written
 
 
-def test_a_homomorphism_rewrites_but_refuses_other_queries():
+def test_a_homomorphism_is_solved_but_has_endless_variants():
     law = (
         "eq seal(A:Name, X:Msg ; Y:Msg) = seal(A:Name, X:Msg) ; seal(A:Name, Y:Msg) "
         '[nonexec label homomorphism metadata "builtin-unify"] .'
@@ -228,10 +237,10 @@ def test_a_homomorphism_rewrites_but_refuses_other_queries():
     ):
         assert theory.equal("seal(a, a ; b)", "seal(a, a) ; seal(a, b)")
         problem = "seal(a, X) =? Y ; Z"
-        for query in (theory.unify, theory.unifiable, theory.match, theory.explain):
-            with pytest.raises(TheoryError, match="homomorphism.*finite variant"):
-                query(problem)
-        with pytest.raises(TheoryError, match="homomorphism"):
+        (unifier,) = theory.unify(problem)
+        assert theory.equal(unifier("seal(a, X)"), unifier("Y ; Z"))
+        assert not theory.unifiable("seal(a, X) =? X ; Z")
+        with pytest.raises(LimitExceeded, match="seal distributes over _;_"):
             theory.variants("seal(a, X)")
     assert not loaded.without_equations().unify(problem)
 

@@ -1,5 +1,6 @@
 """The suite of planted solutions that every solver must pass."""
 
+from cru_plugin.runtime.context import Context
 from support.judging import LIMITS, Trials, covered, describe, redundant, solve, written
 from support.model import Tree, variables
 from support.planting import Garden
@@ -29,6 +30,8 @@ def check_matching(model, garden, random):
     solution = {v: model.value(stand_ins, solution[v]) for v in names}
     pairs = [(pattern, model.value(solution, pattern)) for pattern in patterns]
     strategy = random.choice(["auto", "auto", "cr", "variant"])
+    if model.theory._core.engine(Context()).rewriter.distributive:
+        strategy = "auto"  # the others need finite variants
     problem = f"{describe(model, pairs, sign='<=?')} by {strategy}"
 
     result = model.theory.match(written(model, pairs), strategy=strategy, limits=LIMITS)

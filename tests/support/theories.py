@@ -50,6 +50,20 @@ def power(base, exponent):
     )
 
 
+def cipher(sort, key, name="e"):
+    x, y, k = f"X:{sort}", f"Y:{sort}", f"K:{key}"
+    return (
+        f"op {name} : {sort} {key} -> {sort} . "
+        f"eq {name}(p({x}, {y}), {k}) = p({name}({x}, {k}), {name}({y}, {k}))"
+    )
+
+
+def homomorphism(sort, plus, unit, inverse=None):
+    laws = f"eq w({plus}(X, Y)) = {plus}(w(X), w(Y)) . eq w({unit}) = {unit}"
+    laws += f" . eq w({inverse}(X)) = {inverse}(w(X))" if inverse else ""
+    return f"op w : {sort} -> {sort} . {_over(sort, laws)}"
+
+
 _MESSAGES = "sorts E M . subsort E < M . ops a b : -> E . op c : -> M . op h : M -> M"
 _PAIR = "op p : M M -> M"
 _DESTRUCTORS = _over(
@@ -130,6 +144,37 @@ SOURCES = {
     "group-collapsing": module(_MESSAGES, "op s : M M -> M [assoc comm id: c]", group("M")),
     "powers-multisets": module(
         _MESSAGES, "op s : M M -> M [assoc comm]", group("M"), power("M", "M")
+    ),
+    "cipher": module(_MESSAGES, _PAIR, cipher("M", "M")),
+    "cipher-sorted": module(_KEYS, _PAIR, cipher("M", "K"), "op n : M -> E"),
+    "cipher-twice": module(
+        _MESSAGES,
+        _PAIR,
+        cipher("M", "M"),
+        _over("M", "op t : M M -> M . eq t(Z, p(X, Y)) = p(t(Z, X), t(Z, Y))"),
+    ),
+    "cipher-destructors": module(_MESSAGES, _DESTRUCTORS, cipher("M", "M")),
+    "cipher-xor": module(_MESSAGES, _PAIR, cipher("M", "M"), xor("M")),
+    "cipher-multisets": module(
+        _MESSAGES, _PAIR, cipher("M", "M"), "op s : M M -> M [assoc comm id: c]"
+    ),
+    "cipher-powers": module(_MESSAGES, _PAIR, cipher("M", "M"), group("M"), power("M", "M")),
+    "xor-homomorphism": module(_MESSAGES, xor("M"), homomorphism("M", "x", "o")),
+    "xor-homomorphism-sorted": module(
+        _KEYS, "op n : M -> E . op h : M -> M", xor("K"), homomorphism("K", "x", "o")
+    ),
+    "xor-homomorphism-destructors": module(
+        _MESSAGES, _DESTRUCTORS, xor("M"), homomorphism("M", "x", "o")
+    ),
+    "xor-homomorphism-cipher": module(
+        _MESSAGES, _PAIR, xor("M"), homomorphism("M", "x", "o"), cipher("M", "M")
+    ),
+    "group-homomorphism": module(_MESSAGES, group("M"), homomorphism("M", "m", "u", "i")),
+    "group-homomorphism-xor": module(
+        _MESSAGES, group("M"), homomorphism("M", "m", "u", "i"), xor("M")
+    ),
+    "group-homomorphism-destructors": module(
+        _MESSAGES, _DESTRUCTORS, group("M"), homomorphism("M", "m", "u", "i")
     ),
     "counting": module(_MESSAGES, "op s : M M -> M [assoc comm] . eq s(a, a) = b"),
     "powers-basic": module(

@@ -21,8 +21,11 @@ def test_every_recogniser_finds_a_solver_in_some_fixed_theory(recognise):
     """So a new solver cannot miss the suite above."""
 
     def finds(name):
-        engine = theories.model(name).theory._core.engine(Context())
-        return recognise(engine.rewriter, engine.solvers.found, Context())
+        rewriter = theories.model(name).theory._core.engine(Context()).rewriter
+        found = []
+        for earlier in RECOGNISERS[: RECOGNISERS.index(recognise)]:
+            found += earlier(rewriter, found, Context())
+        return recognise(rewriter, found, Context())
 
     assert any(map(finds, theories.SOURCES))
 

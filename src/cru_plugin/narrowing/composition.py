@@ -16,7 +16,7 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute, substitute_all
 from cru_plugin.terms.term import Term, equal, subterms, variables
 
-_BOUNDS: Final = NarrowingBounds(layers=60, variants=1_000, work=1_500_000)
+_BOUNDS: Final = NarrowingBounds(layers=60, variants=1_000, work=1_500_000, is_wary=True)
 
 
 def narrow(

@@ -8,6 +8,7 @@ from cru_plugin.axioms.shapes import clash
 from cru_plugin.axioms.subsumption import Antichain, TermTuple
 from cru_plugin.axioms.unify import unify
 from cru_plugin.errors import OutOfWork, VariantsDiverge
+from cru_plugin.rewriting.distributivity import DistributiveLaw
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import NO_BOUND, Context
 from cru_plugin.terms.substitution import substitute
@@ -36,15 +37,21 @@ class Variant:
 
 @final
 class NarrowingBounds:
-    """How far narrowing may go before its variants are taken to have no end."""
+    """How far narrowing may go before its variants are taken to have no end.
 
-    def __init__(self, layers: int, variants: int, work: int) -> None:
+    If it `is_wary`, it goes only a little further once it has met a distributive law.
+    """
+
+    def __init__(self, layers: int, variants: int, work: int, is_wary: bool = False) -> None:
         self.layers = layers
         self.variants = variants
         self.work = work
+        self.is_wary = is_wary
 
 
 UNBOUNDED: Final = NarrowingBounds(NO_BOUND, NO_BOUND, NO_BOUND)
+_ONLY_AUTO: Final = "Only unification and matching by `auto` have a solver for that law"
+_WARY: Final = NarrowingBounds(layers=12, variants=100, work=40_000)
 
 
 @final
@@ -71,6 +78,7 @@ class Narrowing:
         self.frontier: list[Variant] = []  # the latest layer
         self._kept = Antichain(context)
         self._work = context.work
+        self._law: DistributiveLaw | None = None  # the one that it has met
         if not rewriter.any_reducible(constraints, context):
             self._offer(Variant(self.simplifier.normalize_all(terms, context), images, constraints))
             self.frontier = list(self.nodes)
@@ -83,6 +91,8 @@ class Narrowing:
         """Replace the frontier with the next layer, which is empty at the end."""
         first = len(self.nodes)
         self.layers += 1
+        if self.bounds.is_wary and self.rewriter.distributive:
+            self._look_for_law()
         outer = self.context.max_work
         self.context.max_work = min(outer, self._work + self.bounds.work)
         try:
@@ -98,6 +108,16 @@ class Narrowing:
         self.frontier = [node for node in self.nodes[first:] if not node.folded]
         if self.frontier and self.layers > self.bounds.layers:
             raise self._endless()
+
+    def _look_for_law(self) -> None:
+        for term in subterms([term for node in self.frontier for term in node.terms]):
+            law = self.rewriter.endless_law(term)
+            if law is not None:
+                self._law = law
+                self._work = self.context.work
+                layers = self.layers + _WARY.layers
+                self.bounds = NarrowingBounds(layers, len(self.nodes) + _WARY.variants, _WARY.work)
+                return
 
     def _narrow(self, node: Variant) -> None:
         children: list[Variant] = []
@@ -142,6 +162,14 @@ class Narrowing:
             self.context.count_variants(1)
 
     def _endless(self) -> VariantsDiverge:
+        law = self._law
+        if law is not None:
+            is_solved = self.rewriter.evaluators[law.symbol.index] is not None
+            way_out = _ONLY_AUTO if is_solved else "No solver takes that law here"
+            return VariantsDiverge(
+                f"narrowing has no end, as {law}: the theory lacks the finite variant property. "
+                f"{way_out}. Set a limit on variants to search further"
+            )
         symbols = [term.symbol for term in subterms(self.nodes[-1].terms)]
         names = sorted({symbol.name for symbol in symbols if self.rewriter.defines(symbol)})
         suspects = f" (look at the equations for {', '.join(names)})" if names else ""

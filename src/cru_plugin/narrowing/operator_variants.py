@@ -17,7 +17,7 @@ from cru_plugin.terms.substitution import Bindings, substitute
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Pair, Term, make, variables
 
-_BOUNDS: Final = NarrowingBounds(layers=12, variants=1_000, work=1_500_000)
+_BOUNDS: Final = NarrowingBounds(layers=12, variants=1_000, work=1_500_000, is_wary=True)
 
 
 @final
@@ -79,8 +79,9 @@ class OperatorVariants:
         if templates is None:
             aside = context.with_same_deadline()
             general = [aside.fresh(arg.sort) for arg in args]
-            templates = self._evaluate(symbol, general, aside)
-            if not templates:
+            is_endless = self.rewriter.endless_law(make(symbol, general)) is not None
+            templates = [] if is_endless else self._evaluate(symbol, general, aside)
+            if not templates and not is_endless:
                 templates = self._narrow(symbol, general, aside)
             # A cut-off associative search may have cut off nothing that the actual hole needs.
             templates = self._table[key] = templates if aside.complete else []

@@ -11,6 +11,7 @@ from cru_plugin.axioms.shapes import clash, collapsible, is_element
 from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.errors import LimitExceeded
+from cru_plugin.rewriting.distributivity import DistributiveLaw, distributive_laws
 from cru_plugin.rewriting.rules import OrientedEquation, coherent_rules, rising_step, roots
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
@@ -85,12 +86,15 @@ class Rewriter:
         self.bit = signature.bit(equations)  # in `Term.normal_in` and the like
         self.rules: list[list[OrientedEquation]] = [[] for _ in signature.symbols]
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
+        self.distributive: dict[Symbol, list[DistributiveLaw]] = {}
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):
                 self.rules[symbol.index].append(rule)
         for symbol in signature.symbols:
             if not self.rules[symbol.index]:
                 symbol.defined_in &= ~self.bit
+            elif laws := distributive_laws(self.rules[symbol.index]):
+                self.distributive[symbol] = laws
         self._raising = self._find_raising(context)
 
     def _find_raising(self, context: Context) -> set[Symbol]:
@@ -117,6 +121,13 @@ class Rewriter:
     def may_rewrite(self, term: Term) -> bool:
         """False if it is known that no rule applies at the root of an instance by normal forms."""
         return term.symbol.defined_in & ~term.strongly_irreducible_in & self.bit != 0
+
+    def endless_law(self, term: Term) -> DistributiveLaw | None:
+        """A law that gives the term's root a variant for every size of some argument."""
+        for law in self.distributive.get(term.symbol, []):
+            if law.splits(term):
+                return law
+        return None
 
     def mark_normal(self, term: Term) -> None:
         term.normal_in |= self.bit

@@ -20,8 +20,8 @@ class SolvedForm:
     """
 
     __slots__ = (
-        "_apart", "_constraints", "_sides", "_states", "context", "definitions", "holes",
-        "owners", "resolver", "rewriter",
+        "_apart", "_constraints", "_sides", "_states", "context", "definitions", "enclosing",
+        "holes", "owners", "resolver", "rewriter",
     )  # fmt: skip
 
     def __init__(
@@ -40,6 +40,8 @@ class SolvedForm:
         self.context = context
         self.definitions: Bindings = {}
         self.owners: dict[str, Hole] = {}  # the hole to open if a definition will not do
+        # The defined variables that are no sums, and larger than each variable of their terms.
+        self.enclosing: set[str] = set()
         self._constraints = constraints
         self._apart = apart
         self._states = states
@@ -90,6 +92,7 @@ class SolvedForm:
         if self.definitions or self.owners:
             self.definitions = {}
             self.owners = {}
+            self.enclosing = set()
 
     def eliminate(self, holes: list[Hole]) -> list[Hole]:
         """Define each hole's value as its term. Returns the holes that are in the way, if any."""

@@ -22,6 +22,7 @@ _GENERATIONS: Final = 3
 # A larger sum has too many variants to list them all. Opening a part of it may be enough.
 _FEW_VARIABLES: Final = 3  # in a group
 _FEW_VARIANTS: Final = 30  # otherwise, as estimated from its operator's
+_LAST: Final = 1 << 30
 
 
 class _Option:
@@ -31,6 +32,9 @@ class _Option:
         self.hole = hole
         self.count = count
 
+    def cost(self) -> int:
+        return self.count
+
 
 @final
 class _Listed(_Option):
@@ -38,6 +42,11 @@ class _Listed(_Option):
         super().__init__(hole, len(cases))
         self.cases = cases
         self.solver = solver
+
+    def cost(self) -> int:
+        """Cases that give back the hole's operator come last: they may go on for ever."""
+        solver = self.solver
+        return self.count + (_LAST if solver is not None and not solver.has_finite_variants else 0)
 
 
 @final
@@ -85,7 +94,7 @@ class Expansion:
                 return self._open(option)
             if option.count == 1 and isinstance(option, _Narrowable) and not option.inner:
                 forced.append(option)
-            elif best is None or option.count < best.count:
+            elif best is None or option.cost() < best.cost():
                 best = option
         if forced:
             cases = [case for option in forced for case in self._cases(option)]

@@ -1,13 +1,14 @@
-"""Linear elimination over a ring with division by remainder, in an order that makes no cycle."""
+"""Linear elimination over a ring, in an order that makes no cycle."""
 
 from __future__ import annotations
 
 from typing import final
 
 from cru_plugin.runtime.context import Context
-from cru_plugin.solvers.linear.module import FreeModule
+from cru_plugin.solvers.linear.completion import Solutions
+from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.terms.substitution import Bindings
-from cru_plugin.terms.term import FRESH_MASK, Term
+from cru_plugin.terms.term import FRESH_MASK, Term, literal
 
 
 def reluctance(variable: Term) -> int:
@@ -62,6 +63,11 @@ class Row:
             for inner in column.inside:
                 inner.blockers -= 1
 
+    def clear(self) -> None:
+        for column in self.entries:
+            self.leave(column)
+        self.entries = {}
+
     def add_multiple(self, entries: dict[Column, int], factor: int) -> None:
         ring = self.ring
         for column, times in entries.items():
@@ -102,8 +108,12 @@ class Elimination:
         while self.rows:
             left = self._unsolved()
             self._solve_units()
+            seen: set[Row] = set()
             for row in self.rows:
-                self._diagonalize(row)
+                if row.ring.is_euclidean:
+                    self._diagonalize(row)
+                elif row not in seen:
+                    self._complete(row, seen)
             self.rows = [row for row in self.rows if row.entries]
             if self._unsolved() == left:
                 break
@@ -157,9 +167,7 @@ class Elimination:
             if other is not row:
                 self.context.tick(len(entries))
                 other.add_multiple(entries, ring.multiply(other.entries[column], factor))
-        for each in entries:
-            row.leave(each)
-        row.entries = {}
+        row.clear()
         del entries[column]
         column.value = {each: ring.multiply(times, factor) for each, times in entries.items()}
         self._solved.append(column)
@@ -169,7 +177,7 @@ class Elimination:
         done: set[Row] = set()
         for row in self.rows:
             done.add(row)
-            column = self._smallest(row)
+            column = self._smallest(row) if row.ring.is_euclidean else None
             if column is not None:
                 self._clear(row, column, [other for other in column.rows if other not in done])
         self.rows.reverse()
@@ -210,11 +218,53 @@ class Elimination:
                 return
             self._shift(column, shift)
 
+    def _complete(self, start: Row, seen: set[Row]) -> None:
+        """Without remainders: take out of the linked rows each column that free ones can cancel."""
+        rows = [start]
+        seen.add(start)
+        vectors: dict[Column, Vector] = {}
+        sorts = 0
+        for number, row in enumerate(rows):
+            self.context.tick(len(row.entries))
+            position = literal(str(number), start.group.carrier)
+            for column, times in row.entries.items():
+                vectors.setdefault(column, {})[position] = times
+                sorts |= column.term.sort.bit
+                if self._is_free(column, 0):
+                    rows += [other for other in column.rows if other not in seen]
+                    seen.update(column.rows)
+        free = {column.term: column for column in vectors if self._is_free(column, sorts)}
+        named = {name: vectors.pop(column) for name, column in free.items()}
+        solutions = Solutions(start.group, named, self.context)
+        shifts: dict[Term, dict[Column, int]] = {}
+        is_homogeneous = True
+        for column, vector in vectors.items():
+            combination = solutions.cancelling(vector)
+            is_homogeneous = is_homogeneous and combination is not None
+            for name, times in (combination or {}).items():
+                shifts.setdefault(name, {})[column] = times
+        if not is_homogeneous:
+            for name, shift in shifts.items():
+                self._shift(free[name], shift)
+            return
+        for generator in solutions.kernel():
+            parameter = self._introduce(free[next(iter(generator))])
+            for name, times in generator.items():
+                shifts.setdefault(name, {})[parameter] = times
+        for row in rows:
+            row.clear()
+        for name, column in free.items():
+            column.value = shifts.get(name, {})
+            self._solved.append(column)
+
+    def _introduce(self, like: Column) -> Column:
+        fresh = Column(self.context.fresh(like.term.sort), like.group, True)
+        self._introduced.add(fresh)
+        return fresh
+
     def _shift(self, column: Column, shift: dict[Column, int]) -> None:
         """Change variables: the column becomes a new one plus `shift`."""
-        fresh = Column(self.context.fresh(column.term.sort), column.group, True)
-        self._introduced.add(fresh)
-        shift[fresh] = 1
+        shift[self._introduce(column)] = 1
         for row in list(column.rows):
             self.context.tick(len(shift))
             times = row.entries[column]

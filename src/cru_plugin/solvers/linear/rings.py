@@ -10,10 +10,11 @@ from mypy_extensions import mypyc_attr
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Ring:
-    """A ring with division by remainder. Its elements are coded as ints, with 0 and 1 as usual."""
+    """Its elements are coded as ints, with 0 and 1 as usual."""
 
     def __init__(self, signed: bool) -> None:
         self.signed = signed  # whether an element and its negative differ
+        self.is_euclidean = True  # whether it has division with remainder
 
     def add(self, a: int, b: int) -> int:
         raise NotImplementedError

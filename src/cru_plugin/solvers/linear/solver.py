@@ -15,10 +15,11 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Merge, Outcome, Solver, Split
 from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.linear.aliens import Aliens
+from cru_plugin.solvers.linear.completion import lattice_of
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.solvers.linear.rings import INTEGERS
 from cru_plugin.solvers.linear.shifting import shift_inverses_out
-from cru_plugin.solvers.linear.span import Lattice, Span
+from cru_plugin.solvers.linear.span import Span
 from cru_plugin.solvers.linear.sums import SumDeducer
 from cru_plugin.solvers.linear.system import Atomic, LinearSystem
 from cru_plugin.solvers.solved_form import SolvedForm
@@ -83,7 +84,7 @@ class LinearSolver(Solver):
         return list(self._module[hole.term.symbol].vector(form.term(hole)))
 
     def deducers(self) -> list[Deducer]:
-        return [SumDeducer(Span(Lattice(module))) for module in self.modules]
+        return [SumDeducer(Span(lattice_of(module))) for module in self.modules]
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         sums: list[tuple[FreeModule, Vector]] = []
@@ -102,7 +103,7 @@ class LinearSolver(Solver):
 
         assumed = cast("list[Atomic] | None", form.state(self)) or []
         atomic = [(form.resolver.resolve(term), module) for term, module in assumed]
-        system = LinearSystem(sums, form.definitions, atomic, form.context)
+        system = LinearSystem(sums, form.definitions, form.enclosing, atomic, form.context)
         if system.solve(constraints):
             for module in self.modules if constraints else []:
                 if module.ring is INTEGERS and form.offenders():

@@ -107,7 +107,7 @@ class Lattice:
         ring = self.module.ring
         while row.vector:
             context.tick(len(row.vector))
-            lead = _lead(row.vector)
+            lead = leading_atom(row.vector)
             at = self._led_by.get(lead, -1)
             if at < 0:
                 self._led_by[lead] = len(self.rows)
@@ -125,7 +125,7 @@ class Lattice:
         ring = self.module.ring
         while row.vector:
             context.tick(len(row.vector))
-            lead = _lead(row.vector)
+            lead = leading_atom(row.vector)
             at = self._led_by.get(lead, -1)
             if at < 0 or not ring.divides(self.rows[at].vector[lead], row.vector[lead]):
                 return
@@ -133,7 +133,7 @@ class Lattice:
             row.subtract(self.module, other, ring.quotient(row.vector[lead], other.vector[lead]))
 
 
-def _lead(vector: Vector) -> Term:
+def leading_atom(vector: Vector) -> Term:
     lead: Term | None = None
     for atom in vector:
         if lead is None or compare(atom, lead) < 0:

@@ -32,17 +32,20 @@ class Obstacle:
 class LinearSystem:
     """Sums that must be the unit. Their atoms are pure terms.
 
-    `definitions` holds the variables that other holes define; they count as aliens.
+    `definitions` holds the variables that other holes define; they count as aliens. Those
+    in `enclosing` are as good as any other: see `SolvedForm`.
     """
 
     def __init__(
         self,
         sums: list[tuple[FreeModule, Vector]],
         definitions: Bindings,
+        enclosing: set[str],
         atomic: list[Atomic],
         context: Context,
     ) -> None:
         self.definitions = definitions
+        self.enclosing = enclosing
         self.atomic = atomic
         self.context = context
         self.elimination = Elimination(context)
@@ -176,6 +179,7 @@ class LinearSystem:
             self.elimination.relaxed = True
             self.elimination.run()
             best = self._fewest_merges(apart, best)
+            best = self._indivisible(apart) if best is None else best
             if best is None:
                 return self._cycle(columns, aliens, mixed, apart)
         obstacle.merges = best or []
@@ -184,7 +188,7 @@ class LinearSystem:
     def _may_be_sum(self, column: Column) -> bool:
         term = column.term
         if term.symbol is VARIABLE_SYMBOL:
-            is_open = not term.sort.bit & column.group.atomic
+            is_open = not term.sort.bit & column.group.atomic and term.key not in self.enclosing
         else:
             is_open = collapsible(term)
         return is_open and (term, column.group) not in self.atomic
@@ -219,6 +223,20 @@ class LinearSystem:
                 enclosing = self._enclosing_merges(row, held, aliens)
                 if enclosing is not None and (best is None or len(enclosing) < len(best)):
                     best = enclosing
+        return best
+
+    def _indivisible(self, apart: set[Pair]) -> list[Pair] | None:
+        """After a relaxed completion, no variables can cancel an alien that is left."""
+        best: list[Pair] | None = None
+        rows = [row for row in self.elimination.rows if not row.ring.is_euclidean]
+        aliens = list({c: None for row in rows for c in row.entries if not c.is_variable})
+        for column in aliens:
+            self.context.tick(len(aliens))
+            merges: list[Pair] = []
+            for other in [c.term for c in aliens if c.group is column.group] + [column.group.unit]:
+                offer_merge(column.term, other, apart, merges)
+            if best is None or len(merges) < len(best):
+                best = merges
         return best
 
     def _enclosing_merges(self, row: Row, held: list[Column], aliens: Aliens) -> list[Pair] | None:
@@ -277,12 +295,11 @@ class LinearSystem:
                 obstacle.shared = [column, twins[0]]
                 return obstacle
         for column in aliens:
-            for key, variable in variables([column.term]).items():
-                if key in self.definitions and any(
-                    [inner in self._variables for inner in self._reach(variable)]
-                ):
-                    obstacle.unknown = variable
-                    return obstacle
+            for key, variable in self._reach(column.term).items():
+                if key in self.definitions and key not in self.enclosing:  # noqa: SIM102
+                    if any([inner in self._variables for inner in self._reach(variable)]):
+                        obstacle.unknown = variable
+                        return obstacle
         obstacle.unknown = mixed
         if mixed is None:
             terms = list({column.term: None for column in aliens})
