@@ -240,7 +240,7 @@ def test_a_homomorphism_is_solved_but_has_endless_variants():
         (unifier,) = theory.unify(problem)
         assert theory.equal(unifier("seal(a, X)"), unifier("Y ; Z"))
         assert not theory.unifiable("seal(a, X) =? X ; Z")
-        with pytest.raises(LimitExceeded, match="seal distributes over _;_"):
+        with pytest.raises(LimitExceeded, match="seal.* distributes over _;_"):
             theory.variants("seal(a, X)")
     assert not loaded.without_equations().unify(problem)
 
