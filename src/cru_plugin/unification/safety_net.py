@@ -15,7 +15,7 @@ from cru_plugin.unification.variant import variant_unifiers
 
 _FIRST_WAIT: Final = 1_200  # steps of the search; each turn comes 3.5 times as late as the last
 _FIRST_TURN: Final = 800  # each turn is 3 times the last, so their share of the work falls
-_FAVOUR: Final = 8  # how much longer turns are for sums without a solver, where they tend to win
+_FAVOUR: Final = 8  # how much longer turns are where they tend to win
 _LARGEST: Final = 1_000  # symbols in a query; a turn runs on top of the search's own stack
 
 
@@ -68,7 +68,8 @@ class SafetyNet(UnifierIterator):
         if search.overlaps or search.has_chosen or search.has_split_sum:
             if sum([left.size + right.size for left, right in self.pairs]) > _LARGEST:
                 return
-            trial = context.trial(self._turn * (_FAVOUR if search.has_split_sum else 1))
+            is_behind = search.has_split_sum or (search.has_chosen and not search.found)
+            trial = context.trial(self._turn * (_FAVOUR if is_behind else 1))
             try:
                 rows = self._by_variants(trial)
             except OutOfWork:
