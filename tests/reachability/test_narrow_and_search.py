@@ -81,6 +81,20 @@ def test_folding_minds_the_goals_variables_and_the_constraints():
     assert lengths("p(X, c)", "b", given, irreducible=["X xor a"]) == [2]
 
 
+def test_a_state_that_is_a_variable_has_steps():
+    theory = Theory.parse("""mod V is sorts Small Big . subsort Small < Big . op b : -> Small .
+      ops a c : -> Big . rl a => X:Small . rl a => b . rl b => c . endm""")
+    assert len(next(theory.search("a", "c")).steps) == 2
+
+
+def test_large_terms_are_walked_as_graphs():
+    term = XOR.term("c")
+    for _ in range(60):
+        term = XOR.app("p", term, term)
+    [step] = XOR.narrow(XOR.app("p", term, "f(a)"), rules("f(X) => X"))
+    assert step.position == (1,)
+
+
 def test_a_later_and_more_general_state_does_not_cost_the_shortest_path():
     given = rules("a => g(c)", "a => f(b)", "g(c) => f(X)", "f(b) => p(a, a)")
     assert lengths("a", "p(a, a)", given, depth=2) == [2]

@@ -86,6 +86,7 @@ def test_a_search_can_be_continued_and_shown():
         ("reduce a . cont 1 .", "only after `vu-narrow`"),
         ("vu-narrow a =>* b . show path 7 .", "state 7 is on no path"),
         ("vu-narrow a =>* b . show most general states .", "only with {fold}"),
+        ("vu-narrow [0] a =>* b . show frontier states .", "has not begun"),
         ("show modules .", "`show`) is not supported"),
         ("mod N is pr M . rl a => z [narrowing] . endm vu-narrow a =>* b .", "`z`"),
     ],

@@ -81,7 +81,8 @@ class Folding:
         for i in range(len(general)):
             if not match.add(general[i], special[i]):
                 return False
-        if self.stepper.as_written or (rules.is_linear and rules.is_plain(general)):
+        is_free = self.stepper.as_written or rules.is_topmost
+        if is_free or (rules.is_linear and rules.is_plain(general)):
             return match.first() is not None
         # No step is taken inside a variable, so a redex in its value would be lost.
         for bindings in match.solutions():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from cru_plugin.axioms.shapes import collapses, collapsible
+from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.rewriting.rules import rising_step
 from cru_plugin.runtime.context import Context
@@ -51,6 +52,8 @@ class RuleSet:
         for left, right in rules:
             rule = RewriteRule(len(self.rules), left, right)
             rule.left, rule.right = simplifier.normalize_all([left, right], context)
+            self.mark_rigid(rule.left, context)
+            self.mark_rigid(rule.right, context)
             heads = self._heads_of(rule.left)
             self.heads.update(heads)
             rule.sums = [head for head in heads if head.assoc and not _passes_rest(head, rule)]
@@ -61,6 +64,10 @@ class RuleSet:
         self.is_linear = True  # whether a step inside a variable's value can always be made first
         if not self.is_topmost:
             self._examine(engine.equations, context)
+
+    def mark_rigid(self, term: Term, context: Context) -> None:
+        """Record which subterms no equation can rewrite, so that no earlier query matters."""
+        Purifier(self.rewriter, context, False).purify(term)
 
     def _heads_of(self, left: Term) -> list[Symbol]:
         """Also note the sorts that the redexes have."""

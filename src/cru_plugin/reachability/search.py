@@ -112,7 +112,7 @@ class Search:
         is_final = self.only_final
         if is_final or not is_last:
             self.depth = state.depth if is_last else state.depth + 1
-            for step in self.stepper.steps(state.term, state.constraints):
+            for step in self.stepper.steps(state.term, state.constraints, True):
                 is_final = False
                 if is_last:
                     break

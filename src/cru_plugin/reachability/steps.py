@@ -79,10 +79,17 @@ class Stepper:
         """Call this first, and before a step from a term that a step has given."""
         self.copies = [RuleCopy(rule, self.context) for rule in self.rules.rules]
 
-    def steps(self, term: Term, constraints: list[Term]) -> Iterator[Step]:
+    def steps(self, term: Term, constraints: list[Term], is_state: bool = False) -> Iterator[Step]:
+        """A state that is a variable has steps too, if the top is the only place for them."""
         rules = self.rules
+        if constraints or not rules.is_topmost:
+            rules.mark_rigid(term, self.context)
+        places = self._places(term)
+        if is_state and term.symbol is VARIABLE_SYMBOL and rules.is_topmost and not self.as_written:
+            top: list[tuple[Position, Term]] = [((), term)]
+            places = iter(top)
         opened: Position | None = None  # the latest hole whose variants were taken
-        for position, part in self._places(term):
+        for position, part in places:
             variants: list[list[Term]] = []
             if (
                 rules.needs_variants
@@ -118,10 +125,12 @@ class Stepper:
             symbol = part.symbol
             if symbol is VARIABLE_SYMBOL or not rules.may_hold_redex(part):
                 continue
-            if part.size > SMALL and not rules.shows_head([part]) and not rules.has_hole(part):
-                continue  # its tree may be exponential
             if symbol in rules.heads or collapsible(part) or rules.rewriter.may_rewrite(part):
                 yield position, part
+            elif part.size > SMALL:  # its tree may be exponential
+                self.context.tick(part.depth >> 2)
+                if not rules.shows_head([part]) and not rules.has_hole(part):
+                    continue
             args = unfolded_args(part)
             for i in range(len(args) - 1, -1, -1):
                 is_repeat = i > 0 and symbol.comm and equal(args[i], args[i - 1])

@@ -47,13 +47,19 @@ class Exploration:
         terms = [start for start, _ in task.body.pairs] + [task.body.pairs[0][1]]
         *self.starts, self.goal = core.translate(terms) if self.simplifies else terms
         self.solutions: list[Solution] = []
-        self.search: Search
+        self._search: Search | None = None
         self._rest = stream(self._solve, task.limits, "path")
         self._error: CruError | None = None
 
+    @property
+    def search(self) -> Search:
+        if self._search is None:
+            raise OptionError("the latest search has not begun, so it has no states")
+        return self._search
+
     def _solve(self, context: Context) -> Iterator[Path]:
         self.solutions = []
-        self.search = self._prepare(context)
+        self._search = self._prepare(context)
         for solution in self.search.solutions():
             self.solutions.append(solution)
             yield self._path(solution, context)
