@@ -5,7 +5,7 @@ strict: true
 hooks: [scripts/docs_site.py]
 
 extra:
-  reference: [cru_plugin, cru_plugin.explain, cru_plugin.testing, cru_tamarin, cru_maude_npa]
+  reference: [cru_plugin, cru_plugin.explain, cru_plugin.testing, cru_tamarin, cru_maude_npa, cru_proverif]
 
 theme:
   name: material

@@ -111,13 +111,13 @@ class Roles:
         for op in theory.operators:
             key = self.key(op)
             if key not in self.projections and names.tuple_size(self.builtin.get(key, "")) is None:
-                used.update(op.domain, [op.result] * (key not in self.rules))
+                used.update(op.domain, [op.result] * (not op.result.startswith("[")))
             elif key in self.builtin:
                 used.add(op.result)
         laws = [*self.equations, *chain(*self.rules.values())]
         used.update(variable.sort for law in laws for variable in law.left.variables)
         used.update(law.right.sort for law in laws)
-        self._used = used
+        self.used = used
         if len(used) <= 1:
             return False
         related = any(a != b and theory.is_subsort(a, b) for a in used for b in used)
@@ -146,7 +146,7 @@ class Roles:
         """Whether a variable of this sort ranges over the same terms in ProVerif."""
         if self.typed:
             return sort in self.types or sort == names.ANY
-        return not sort.startswith("[") and (len(self.theory.sorts) == 1 or {sort} == self._used)
+        return not sort.startswith("[") and (len(self.theory.sorts) == 1 or {sort} == self.used)
 
 
 def has_axioms(op: Operator) -> bool:

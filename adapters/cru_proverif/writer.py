@@ -70,6 +70,12 @@ class _Writer:
         equations = [*axioms, *(self._law(each) for each in roles.equations)]
         destructors = [self._destructor(key, own[key]) for key in roles.rules]
         troubles = beyond_reach(self.theory, list(functions.values()), roles.equations)
+        for op in functions.values():
+            for axiom in ["idem"] * op.idem + ["identity"] * (op.identity is not None):
+                troubles.append(f"the {axiom} axiom of {op.name} is written as an equation")
+        unused = [sort for sort in self.theory.sorts if sort not in roles.used]
+        if unused and len(self.theory.sorts) > 1 and not roles.typed:
+            troubles.append(f"sorts that no function uses are left out: {', '.join(unused)}")
         for trouble in troubles:
             warnings.warn(trouble, stacklevel=4)
         renamed = [

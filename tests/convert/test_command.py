@@ -97,7 +97,7 @@ def test_bad_input_gets_status_2(cru, write, tmp_path):
         ((tmp_path, "--to", "json"), "directory"),
         ((write("empty.maude", ""), "--to", "json"), "no module"),
         ((write("broken.maude", broken), "--to", "json"), "broken.maude:"),
-        (("xor", "--to", "proverif"), "maude-npa"),
+        (("xor", "--to", "scyther"), "maude-npa"),
         (("xor", "--to", "maude", "--term", "zero xor"), "1:"),
     ]:
         done = cru("convert", *words)

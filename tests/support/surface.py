@@ -19,6 +19,7 @@ PACKAGES = [
     "cru_plugin.testing",
     "cru_tamarin",
     "cru_maude_npa",
+    "cru_proverif",
 ]
 PROTOCOLS = {
     *("__bool__", "__call__", "__contains__", "__eq__", "__getitem__", "__hash__", "__iter__"),
