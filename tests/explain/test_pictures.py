@@ -103,4 +103,5 @@ def test_the_readmes_picture_shows_todays_steps():
     theory = Theory.builtin("xor", "pairs").with_constructors(h=1, a=0)
     explanation = theory.explain("pair(X xor h(Y), fst(Z)) =? pair(a, W)")
     drawn = {" ".join(t.split()) for t in texts((docs / "images" / "explain.svg").read_bytes())}
-    assert {" ".join(str(step).split()) for step in explanation.steps} <= drawn
+    for number, step in enumerate(explanation.steps, 1):
+        assert any(line.startswith(" ".join(f"* {number} {step}".split())) for line in drawn)

@@ -67,6 +67,15 @@ THEORIES = {
     "idempotent": lambda: module(
         "op _|_ : Msg Msg -> Msg [assoc comm] . op h : Msg -> Msg . eq X:Msg | X:Msg = X:Msg ."
     ),
+    "shares": lambda: module(
+        "op e : Msg Msg -> Msg . op g : -> Msg . vars X Y : Msg ."
+        " eq e(e(g, X), Y) = e(e(g, Y), X) .",
+        "symmetric-encryption",
+    ),
+    "swapped": lambda: module(
+        "op e : Msg Msg -> Msg . ops u v : Msg -> Msg . vars X Y : Msg ."
+        " eq e(u(X), v(Y)) = e(u(Y), v(X)) ."
+    ),
     "failing": lambda: failing(TheoryBuilder("T")),
     "sorted": lambda: module(
         "sorts Key Nonce . subsorts Key Nonce < Msg . op k : -> Key . op n : -> Nonce ."

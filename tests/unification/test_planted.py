@@ -4,7 +4,7 @@ import pytest
 
 from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.registry import RECOGNISERS
-from support import theories
+from support import permuting, theories
 from support.judging import Trials
 from support.planting import Garden
 from support.seeds import randoms
@@ -20,14 +20,14 @@ def test_planted_solutions_in_fixed_theories(name):
 def test_every_recogniser_finds_a_solver_in_some_fixed_theory(recognise):
     """So a new solver cannot miss the suite above."""
 
-    def finds(name):
-        rewriter = theories.model(name).theory._core.engine(Context()).rewriter
+    def finds(model):
+        rewriter = model.theory._core.engine(Context()).rewriter
         found = []
         for earlier in RECOGNISERS[: RECOGNISERS.index(recognise)]:
             found += earlier(rewriter, found, Context())
         return recognise(rewriter, found, Context())
 
-    assert any(map(finds, theories.SOURCES))
+    assert any(finds(each.model(name)) for each in (theories, permuting) for name in each.SOURCES)
 
 
 def test_planted_solutions_in_random_theories():

@@ -99,14 +99,14 @@ def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:
 
 def normalize(core: TheoryCore, term: Inner, limits: Limits | None, started: float = 0) -> Inner:
     engine = core.prepared
-    if limits is None and engine is not None and term.normal_in & engine.rewriter.bit:
+    if limits is None and engine is not None and engine.rewriter.is_canonical(term):
         return term
     return _normal_form(core, term, limits, started)
 
 
 def _normal_form(core: TheoryCore, term: Inner, limits: Limits | None, started: float) -> Inner:
     return run(
-        lambda context: core.engine(context).rewriter.normalize(term, context), limits, started
+        lambda context: core.engine(context).rewriter.canonical(term, context), limits, started
     )
 
 

@@ -91,7 +91,7 @@ class Knowledge:
 
         def search(context: Context) -> Inner | None:
             state = self._saturated(context)
-            normal = state.attacker.rewriter.normalize(wanted, context)
+            normal = state.attacker.rewriter.canonical(wanted, context)
             found = derive(state, self._handles, normal, context)
             if found is None:
                 doubt = doubt_of(state, normal)
@@ -190,7 +190,7 @@ class Knowledge:
                 if strict.value(term) is None:
                     text = show(self._core, term)
                     raise OptionError(f"{each.name} is no message: a destructor fails in {text}")
-        return attacker.rewriter.normalize_all(terms, context)
+        return attacker.rewriter.canonical_all(terms, context)
 
     def _evaluation(self, context: Context) -> Evaluation:
         if self._powers.split:

@@ -112,7 +112,7 @@ class RowIndex:
         return True
 
     def _normal(self, row: list[Term], context: Context) -> list[Term]:
-        return row if self.rewriter is None else self.rewriter.normalize_all(row, context)
+        return row if self.rewriter is None else self.rewriter.canonical_all(row, context)
 
 
 def _serial(entry: Entry) -> int:

@@ -52,6 +52,7 @@ class Attacker:
             root = equation.left.symbol
             if root.index >= 0 and (self.writes[root.index] or root.name not in powers.private):
                 self.rules.append(equation)
+        self.rules += [rule for deducer in self.deducers for rule in deducer.rules()]
         for symbol in symbols:
             if self.writes[symbol.index] and symbol not in claimed:
                 self._take_axioms(symbol)

@@ -90,7 +90,7 @@ class Evaluation:
             else:
                 self.context.tick()
                 instance = rebuild(top, [values[arg] for arg in top.args])
-                value = values[top] = attacker.rewriter.normalize(instance, self.context)
+                value = values[top] = attacker.rewriter.canonical(instance, self.context)
                 if can_fail and (
                     attacker.has_failed(value) or any([arg in self._failed for arg in top.args])
                 ):

@@ -151,7 +151,7 @@ class Saturation(Builder):
         for application in list(state.stuck):
             names = {each.key: probe(0, each.sort) for each in application.probes.values()}
             instance = substitute(application.value, names)
-            value = state.attacker.rewriter.normalize(instance, self.context)
+            value = state.attacker.rewriter.canonical(instance, self.context)
             if not state.attacker.has_failed(value):
                 self.offer(value, application.instance({}))
         self.run()
@@ -233,12 +233,12 @@ class Saturation(Builder):
         given = cut.seen.copy()
         for pattern in cut.pending:
             if pattern.key not in probes:
-                part = self.build(rewriter.normalize(instance_of(pattern, cut, {}), context))
+                part = self.build(rewriter.canonical(instance_of(pattern, cut, {}), context))
                 if part is None:
                     return False
                 given[pattern] = part
         state.finished.add(cut)
-        value = rewriter.normalize(instance_of(cut.left, cut, probes), context)
+        value = rewriter.canonical(instance_of(cut.left, cut, probes), context)
         application = Application(cut.left, given, probes, value)
         if application.is_general:
             state.stuck[application] = None

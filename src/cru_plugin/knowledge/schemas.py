@@ -74,5 +74,5 @@ def _gives_nothing(left: Term, pattern: Term, value: Term, builder: Builder) -> 
         if is_fixed and builder.build(supplied) is None:
             return True
     rewriter = builder.state.attacker.rewriter
-    result = rewriter.normalize(substitute(left, bindings), builder.context)
+    result = rewriter.canonical(substitute(left, bindings), builder.context)
     return builder.build(result) is not None

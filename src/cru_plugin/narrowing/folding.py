@@ -11,6 +11,7 @@ from cru_plugin.errors import OutOfWork, VariantsDiverge
 from cru_plugin.rewriting.distributivity import DistributiveLaw
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import NO_BOUND, Context
+from cru_plugin.terms.freezing import thaw
 from cru_plugin.terms.substitution import substitute
 from cru_plugin.terms.term import Term, subterms
 
@@ -128,14 +129,20 @@ class Narrowing:
             for rule in self.rewriter.rules[term.symbol.index]:
                 if (term.sort.is_kind or not rule.errors_only) and not clash(rule.left, term):
                     renaming = {v.key: self.context.fresh(v.sort) for v in rule.variables}
-                    self._step(node, substitute(rule.left, renaming), term, children)
+                    terms = node.terms
+                    if term.symbol in self.rewriter.permuted:  # normalising would not do it
+                        done = {term: substitute(rule.right, renaming)}
+                        terms = [thaw(each, done) for each in terms]
+                    self._step(node, substitute(rule.left, renaming), term, terms, children)
         children.sort(key=_weight)  # small ones first, as they tend to be the general ones
         for child in children:
             self._offer(child)
             if len(self.nodes) > self.bounds.variants:
                 raise self._endless()
 
-    def _step(self, node: Variant, left: Term, term: Term, children: list[Variant]) -> None:
+    def _step(
+        self, node: Variant, left: Term, term: Term, stepped: list[Term], children: list[Variant]
+    ) -> None:
         context = self.context
         rewriter = self.rewriter
         for store in unify([(left, term)], context):
@@ -146,7 +153,7 @@ class Narrowing:
             constraints = resolver.resolve_all(node.constraints)
             if rewriter.any_reducible(constraints, context):
                 continue
-            terms = self.simplifier.normalize_all(resolver.resolve_all(node.terms), context)
+            terms = self.simplifier.normalize_all(resolver.resolve_all(stepped), context)
             children.append(Variant(terms, images, constraints, node))
 
     def _offer(self, node: Variant) -> None:

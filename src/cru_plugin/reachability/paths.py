@@ -36,7 +36,7 @@ def ancestry(state: State) -> list[State]:
 
 def compose(first: Bindings, then: Bindings, rewriter: Rewriter, context: Context) -> None:
     """Make `then` do what both do."""
-    values = rewriter.normalize_all(substitute_all(list(first.values()), then), context)
+    values = rewriter.canonical_all(substitute_all(list(first.values()), then), context)
     then.update(zip(first, values, strict=True))
 
 
@@ -53,13 +53,13 @@ def rewrites(
 ) -> list[Rewrite]:
     """The path to the state's instance by `bindings`, which are extended to the start's."""
     found: list[Rewrite] = []
-    term = rewriter.normalize(substitute(state.term, bindings), context)
+    term = rewriter.canonical(substitute(state.term, bindings), context)
     while state.step is not None and state.parent is not None:
         context.tick()
         step = state.step
         state = state.parent
         compose(step.bindings, bindings, rewriter, context)
-        before = rewriter.normalize(substitute(state.term, bindings), context)
+        before = rewriter.canonical(substitute(state.term, bindings), context)
         position = _in_instance(state.term, step.position, before, bindings, rewriter, context)
         values = substitute_all(step.copy.variables, bindings)
         found.append(Rewrite(step.copy.rule.number, position, values, term))
@@ -83,7 +83,7 @@ def _in_instance(
             break
         context.tick(1 if is_folded(term) else min(term.size, 1000))
         term = unfolded_args(term)[index]
-        wanted = rewriter.normalize(substitute(term, bindings), context)
+        wanted = rewriter.canonical(substitute(term, bindings), context)
         args = unfolded_args(instance)
         places = [i for i in range(len(args)) if equal(args[i], wanted)]
         if not places:

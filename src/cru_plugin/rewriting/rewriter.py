@@ -14,9 +14,10 @@ from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.distributivity import DistributiveLaw, distributive_laws
 from cru_plugin.rewriting.rules import OrientedEquation, coherent_rules, rising_step, roots
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.freezing import freeze, thaw
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.substitution import Bindings, substitute
+from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
 from cru_plugin.terms.symbols import FREE, ITERATED, MULTISET, VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import (
     MAX_DEPTH,
@@ -27,6 +28,7 @@ from cru_plugin.terms.term import (
     equal,
     make,
     subterms,
+    variables,
 )
 
 MAX_REWRITES: Final = 500_000  # for one normal form, where the query has no time limit
@@ -87,6 +89,7 @@ class Rewriter:
         self.rules: list[list[OrientedEquation]] = [[] for _ in signature.symbols]
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
         self.distributive: dict[Symbol, list[DistributiveLaw]] = {}
+        self.permuted: set[Symbol] = set()  # whose equations reorder ground terms, and no others
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):
                 self.rules[symbol.index].append(rule)
@@ -154,6 +157,29 @@ class Rewriter:
         return [
             t if t.normal_in & self.bit else self._normalize(t, context, 0, done) for t in terms
         ]
+
+    def canonical(self, term: Term, context: Context) -> Term:
+        """The normal form that all equal terms share, for answers and for tests of equality.
+
+        A search takes `normalize`, which leaves to a term's instances how they are permuted.
+        """
+        if self.permuted:
+            return self.canonical_all([term], context)[0]
+        return self.normalize(term, context)
+
+    def canonical_all(self, terms: list[Term], context: Context) -> list[Term]:
+        found = variables(terms) if self.permuted else None
+        if not found:
+            return self.normalize_all(terms, context)
+        frozen = {key: freeze(variable) for key, variable in found.items()}
+        thawing = {frozen[key]: variable for key, variable in found.items()}
+        ground = self.normalize_all(substitute_all(terms, frozen), context)
+        return [thaw(term, thawing) for term in ground]
+
+    def is_canonical(self, term: Term) -> bool:
+        """Whether that is known already."""
+        known = term.strongly_irreducible_in if self.permuted else term.normal_in
+        return known & self.bit != 0
 
     def _normalize(
         self, term: Term, context: Context, depth: int, done: dict[Term, Term] | None

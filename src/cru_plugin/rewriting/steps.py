@@ -64,14 +64,15 @@ def with_collapses(rule: Equation, context: Context) -> list[Equation]:
                 pairs.append((part.args[0], part.args[1]))
             for a, b in pairs:
                 for left, right in instances(a, b, [each.left, each.right], context):
-                    shape = _numbered([left, right])
+                    shape = numbered([left, right])
                     if shape not in seen:
                         seen.add(shape)
                         found.append(Equation(left, right, rule.place))
     return found
 
 
-def _numbered(terms: list[Term]) -> tuple[Term, ...]:
+def numbered(terms: list[Term]) -> tuple[Term, ...]:
+    """The terms with their variables named by their first places."""
     found = variables(terms).values()
     renaming = {each.key: variable(str(n), each.sort) for n, each in enumerate(found)}
     return tuple(substitute_all(terms, renaming))

@@ -11,6 +11,7 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, make, variable
@@ -121,6 +122,10 @@ class Deducer:
     def parts(self, term: Term) -> list[Term]:
         """What joins the universe with a term that it covers."""
         return list(term.args)
+
+    def rules(self) -> list[Equation]:
+        """Equations of its operators whose cuts it wants taken, as any other's are."""
+        return []
 
     def learn(self, term: Term, recipe: Recipe, own: bool, known: Known) -> None:
         """A member, with any root, has become known; by this deducer's `build` if `own`."""

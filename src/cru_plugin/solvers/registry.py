@@ -11,13 +11,21 @@ from cru_plugin.rewriting.purification import Hole
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import HoleSolved
-from cru_plugin.solvers import distribution, exponentiation, groups, homomorphism, pairing
+from cru_plugin.solvers import (
+    distribution,
+    exponentiation,
+    groups,
+    homomorphism,
+    pairing,
+    permutations,
+)
 from cru_plugin.solvers.base import SOLVED, Blocked, Outcome, Recogniser, Solver
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.term import Term
 
 # Solvers run in the reverse order, so one that builds on another comes after it here.
 RECOGNISERS: Final[list[Recogniser]] = [
+    permutations.recognise,
     groups.recognise,
     homomorphism.recognise,
     exponentiation.recognise,

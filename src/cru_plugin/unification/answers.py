@@ -5,8 +5,8 @@ from __future__ import annotations
 from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
-from cru_plugin.terms.substitution import Bindings, rebuild, substitute_all
-from cru_plugin.terms.symbols import LITERAL_SYMBOL, VARIABLE_SYMBOL
+from cru_plugin.terms.substitution import Bindings, substitute_all
+from cru_plugin.terms.symbols import VARIABLE_SYMBOL
 from cru_plugin.terms.term import FRESH_MASK, Pair, Term, equal, variable, variables
 
 Answer = list[tuple[Term, Term]]  # each variable that is bound, with its value
@@ -66,20 +66,7 @@ def bindings_of(unknowns: list[Term], images: list[Term], context: Context) -> A
 def equates(pairs: list[Pair], bindings: Bindings, rewriter: Rewriter, context: Context) -> bool:
     """Whether the sides of some pair become equal."""
     for pair in pairs:
-        left, right = rewriter.normalize_all(substitute_all([pair[0], pair[1]], bindings), context)
+        left, right = rewriter.canonical_all(substitute_all([pair[0], pair[1]], bindings), context)
         if equal(left, right):
             return True
     return False
-
-
-def freeze(term: Term) -> Term:
-    """A constant that stands for the variable, unlike any literal of a user's."""
-    return Term(LITERAL_SYMBOL, (), term.sort, f"{term.key} ", term.hash ^ 2, 0, 1, 1, -1)
-
-
-def thaw(term: Term, done: dict[Term, Term]) -> Term:
-    """Put variables back. `done` starts by mapping each frozen one to the original."""
-    result = done.get(term)
-    if result is None:
-        result = done[term] = rebuild(term, [thaw(arg, done) for arg in term.args])
-    return result

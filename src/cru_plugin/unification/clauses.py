@@ -59,8 +59,8 @@ class _Pairing:
         rewriter = engine.rewriter
         self.engine = engine
         self.context = context
-        self.general = rewriter.normalize_all(general, context)
-        self.special = rewriter.normalize_all(special, context)
+        self.general = rewriter.canonical_all(general, context)
+        self.special = rewriter.canonical_all(special, context)
         self.shapes = Skeleton(self.general, rewriter, context).terms
 
     def search(self, ordered: int) -> Answer | None:

@@ -64,7 +64,7 @@ class Extension:
         images = substitute_all(substitute_all(unknowns, self.loose), bindings)
         given = variables([pair[1] for pair in self.problem.pairs])
         fresh = {k: context.fresh(v.sort) for k, v in variables(images).items() if k not in given}
-        images = rewriter.normalize_all(substitute_all(images, fresh), context)
+        images = rewriter.canonical_all(substitute_all(images, fresh), context)
         # A parameter may take an unknown's name, unless a constant has it.
         constants = variables([pair[1] for pair in self.matched])
         models = [context.fresh(v.sort) if v.key in constants else v for v in unknowns]

@@ -55,7 +55,7 @@ def rigid_matchers(rewriter: Rewriter, problem: Problem, context: Context) -> Ri
     match = Match(context)
     matchers = RigidMatchers(rewriter, problem, match)
     for i in range(len(patterns)):
-        if not match.add(patterns[i], rewriter.normalize(problem.pairs[i][1], context)):
+        if not match.add(patterns[i], rewriter.canonical(problem.pairs[i][1], context)):
             matchers.solutions = iter(())
             break
     return matchers

@@ -73,6 +73,6 @@ class MergeTree:
             derivation.values = {}
         value = derivation.values.get(term)
         if value is None:
-            value = self.rewriter.normalize(derivation.resolver.resolve(term), self.context)
+            value = self.rewriter.canonical(derivation.resolver.resolve(term), self.context)
             derivation.values[term] = value
         return value

@@ -8,9 +8,10 @@ from cru_plugin.axioms.subsumption import TermTuple, most_general
 from cru_plugin.errors import VariantsDiverge
 from cru_plugin.rewriting.purification import Purifier
 from cru_plugin.runtime.context import Context
+from cru_plugin.terms.freezing import freeze
 from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Term, sides_of, variables
-from cru_plugin.unification.answers import Answer, freeze, has_fresh
+from cru_plugin.unification.answers import Answer, has_fresh
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.merges import MergeTree

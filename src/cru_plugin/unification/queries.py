@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cru_plugin.errors import too_many_answers
+from cru_plugin.errors import OptionError, too_many_answers
 from cru_plugin.narrowing.composition import Part, all_variants, narrow
 from cru_plugin.narrowing.folding import Variant
 from cru_plugin.rewriting.constructors import constructor_equations, defined_declarations
 from cru_plugin.runtime import clock
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Declaration, Equation
-from cru_plugin.terms.term import Term, variables
+from cru_plugin.terms.term import Term, subterms, variables
 from cru_plugin.unification.answers import Answer, bindings_of, named
 from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.matching import RigidMatchers, rigid_matchers
@@ -32,6 +32,8 @@ def solve(
 ) -> bool:
     """Fill `found`, even if a limit ends the search. Returns whether it is known minimal."""
     engine.check_solvable()
+    if problem.irreducible and engine.rewriter.permuted:
+        problem = _in_any_order(engine, problem)
     matchers = rigid_matchers(engine.rewriter, problem, context) if matching else None
     if matchers is not None:
         return _collect_matchers(matchers, found, limit)
@@ -46,6 +48,8 @@ def answers(
     # No answer is known to belong to a minimal set until all have been seen.
     lazily = not (minimal or STRATEGIES[strategy].minimal)
     engine.check_solvable()
+    if problem.irreducible and engine.rewriter.permuted:
+        problem = _in_any_order(engine, problem)
     matchers = rigid_matchers(engine.rewriter, problem, context) if matching else None
     if matchers is not None:
         while (answer := matchers.advance()) is not None:
@@ -74,6 +78,7 @@ def variants(
     """Fill `found` with the most general variants."""
     engine.check_solvable()
     unknowns, avoid = _unknowns(term, irreducible, avoid)
+    irreducible = _unpermuted(engine, irreducible)
     table = engine.operator_variants
     nodes: list[Variant] = []
     search = all_variants(
@@ -94,6 +99,7 @@ def iter_variants(
     """A complete set of variants, breadth first, also where it has no end."""
     engine.check_solvable()
     unknowns, avoid = _unknowns(term, irreducible, avoid)
+    irreducible = _unpermuted(engine, irreducible)
     table = engine.operator_variants
     for variant in narrow(table, [term], unknowns, irreducible, context):
         yield _present(variant, unknowns, avoid, context)
@@ -133,6 +139,33 @@ def _collect_matchers(matchers: RigidMatchers, found: list[Answer], limit: int |
     except clock.STOPS as error:
         clock.stop(error, matchers)
     return matchers.context.complete
+
+
+def _in_any_order(engine: Engine, problem: Problem) -> Problem:
+    irreducible = _unpermuted(engine, problem.irreducible)
+    return Problem(problem.pairs, irreducible, problem.distinct, problem.avoid)
+
+
+def _unpermuted(engine: Engine, irreducible: list[Term]) -> list[Term]:
+    """The same constraints, with no permuted operator: a caller's may be in any order."""
+    rewriter = engine.rewriter
+    if not rewriter.permuted:
+        return irreducible
+    kept: list[Term] = []
+    todo = irreducible.copy()
+    while todo:
+        term = todo.pop()
+        inside = [part.symbol for part in subterms([term]) if part.symbol in rewriter.permuted]
+        if not inside:
+            kept.append(term)
+        elif term.symbol in rewriter.permuted or not rewriter.defines(term.symbol):
+            todo += term.args
+        else:
+            raise OptionError(
+                f"an irreducible term cannot have {inside[0].name}, whose equations permute, "
+                f"below {term.symbol.name}; put a variable in its place, and an equation for that"
+            )
+    return kept
 
 
 def _unknowns(term: Term, irreducible: list[Term], avoid: set[str]) -> tuple[list[Term], set[str]]:

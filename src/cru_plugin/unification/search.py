@@ -6,6 +6,7 @@ from typing import final
 
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import NotDistinct, Redundant, UnifierFound
+from cru_plugin.terms.freezing import freeze, thaw
 from cru_plugin.terms.substitution import Bindings, bind_all, substitute_all
 from cru_plugin.terms.term import Pair, Term, variables
 from cru_plugin.unification.answers import (
@@ -13,10 +14,8 @@ from cru_plugin.unification.answers import (
     Numbered,
     bindings_of,
     equates,
-    freeze,
     has_fresh,
     named,
-    thaw,
 )
 from cru_plugin.unification.constructor_root import ConstructorRoot
 from cru_plugin.unification.engine import Engine
@@ -118,6 +117,8 @@ class UnifierSearch:
         thawing = self.thawing
         if thawing is not None:
             images = [thaw(image, thawing) for image in images]
+        if self.engine.rewriter.permuted:
+            images = self.engine.rewriter.canonical_all(images, self.context)
         candidate.answer = bindings_of(self.shown, images, self.context)
         return candidate.answer
 

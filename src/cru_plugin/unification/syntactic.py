@@ -105,7 +105,7 @@ class Decomposition:
 
     def _match(self, pattern: Term, subject: Term) -> bool:
         if pattern.symbol is VARIABLE_SYMBOL:
-            if not subject.normal_in & self.rewriter.bit and not self._is_pure(subject):
+            if not self.rewriter.is_canonical(subject) and not self._is_pure(subject):
                 return self._leave(pattern, subject)
             if pattern.mask & self.mask:
                 value = self.bindings.get(pattern.key)
