@@ -159,10 +159,11 @@ def test_a_modules_rules_are_kept_stored_and_converted():
 
 
 @pytest.mark.parametrize(
-    ("rule", "cause"), [("crl b => a if a = b .", "conditional"), ("rl b => c .", "`c`")]
+    ("rule", "cause"), [("crl b => a if a = b .", "conditional"), ("rl b => true .", "`true`")]
 )
 def test_a_rule_that_cannot_be_read_stops_only_the_search_that_needs_it(rule, cause):
     theory = Theory.parse(GUARDED.format(rule))
+    assert theory.sorts == ("S",)
     for each in (theory, from_json(to_json(theory), Theory)):
         with pytest.raises(TheoryError, match=cause):
             each.search("b", "a")

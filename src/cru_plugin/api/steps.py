@@ -11,7 +11,7 @@ from cru_plugin.api.limits import Limits
 from cru_plugin.api.names import Names, checked_names
 from cru_plugin.api.query import TermLike, Terms, checked_strategy, read_within, singles
 from cru_plugin.api.query import names as variable_names
-from cru_plugin.api.result import Result
+from cru_plugin.api.result import Result, Variant, describe
 from cru_plugin.api.run import collect
 from cru_plugin.api.substitution import Substitution, from_pairs
 from cru_plugin.api.term import adopt, variables_of, wrap
@@ -49,6 +49,10 @@ class Step(NamedTuple):
     def __str__(self) -> str:
         bindings = f" with {self.substitution}" if self.substitution else ""
         return f"{f'[{self.rule.label}] ' if self.rule.label else ''}{self.term}{bindings}"
+
+    def __repr__(self) -> str:
+        label = f" {self.rule.label}" if self.rule.label else ""
+        return f"<Step{label} to {describe(Variant(self.term, self.substitution))}>"
 
 
 class Path(NamedTuple):

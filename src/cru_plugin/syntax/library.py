@@ -134,8 +134,11 @@ class Library:
         specs = [spec for each in imports for spec in each.specs]
         offered = frozenset([part for each in imports for part in each.offered])
         wanted = _mentioned(text, specs, offered, ("eq",))
-        if text.statements("rl"):  # arithmetic in a rule costs that rule, not the whole theory
-            harmless = offered.difference(prelude.ARITHMETIC)
+        if text.statements("rl"):
+            # A rule must not change the theory: it brings in neither arithmetic nor a sort.
+            sorts = {sort for spec in [*specs, *map(prelude_part, wanted)] for sort in spec.sorts}
+            parts = offered.difference(prelude.ARITHMETIC)
+            harmless = [part for part in parts if sorts.issuperset(prelude_part(part).sorts)]
             wanted = _mentioned(text, specs, harmless, ("eq", "rl")) | wanted
         module = flatten(name, text, [*map(prelude_part, wanted), *specs])
         if "NAT-OPS" in offered and "NAT-OPS" not in wanted and _extends_arithmetic(module):
