@@ -108,7 +108,8 @@ class _Writer:
             return
         for function, declarations in self.functions.declarations.items():
             for op in declarations:
-                typed = op.result not in merged or not self.sorts.keys().isdisjoint(op.domain)
+                result = op.result.strip("[]") if op.destructor else op.result  # which may fail
+                typed = result not in merged or not self.sorts.keys().isdisjoint(op.domain)
                 if typed and self.builtin_operators.get(function) not in ("_%+_", "%1"):
                     self.losses.append(f"the sorts of `{op}`")
 

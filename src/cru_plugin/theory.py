@@ -99,14 +99,15 @@ class Theory(TheoryBase):
         *,
         imports: Mapping[str, Theory] | None = None,
         flags: Iterable[str] = (),
+        libraries: Iterable[str | os.PathLike[str]] = (),
     ) -> Theory:
         """The theory in a file: Maude's notation, JSON, or the format of an installed adapter.
 
-        `flags` are defined for the format's preprocessor.
+        `flags` are defined for the format's preprocessor. `libraries` are files it reads first.
         """
         from cru_plugin.storage.files import load_file
 
-        loaded = load_file(os.fspath(path), module, imports, flags)
+        loaded = load_file(os.fspath(path), module, imports, flags, libraries)
         return Theory(loaded) if isinstance(loaded, TheoryCore) else cast(Theory, loaded.theory)
 
     def with_constructors(self, /, **arities: int) -> Theory:

@@ -54,8 +54,9 @@ class Setting:
     def _operator(self, name: str) -> str | None:
         """The theory's name for what the model's syntax calls so."""
         declared = {operator.name for operator in self.model.theory.operators}
-        if name in declared:
-            return name
+        for spelling in (name, name.replace("_", "-")):  # adapters keep `_` for arguments
+            if spelling in declared:
+                return spelling
         try:
             term = self.model.parse_term(name)
         except CruError:

@@ -59,6 +59,8 @@ def open_model(theory: str, args: Namespace) -> Model:
     if not paths:
         if args.flags:
             raise OptionError("built-in theories have no preprocessor flags, so -D does not apply")
+        if args.libraries:
+            raise OptionError("built-in theories have no libraries, so --lib does not apply")
         return _TypedModel(builtin(theory))
     if len(parts) == 1:
         return _load(paths[0], args)
@@ -74,7 +76,7 @@ def _is_path(part: str) -> bool:
 
 
 def _load(path: str, args: Namespace) -> Model:
-    model = load_model(path, args.module, flags=args.flags or ())
+    model = load_model(path, args.module, flags=args.flags or (), libraries=args.libraries or ())
     for note in getattr(model, "notes", ()):
         console.say(f"note: {note}")
     return model

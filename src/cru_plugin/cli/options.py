@@ -34,6 +34,13 @@ def add_loading(parser: ArgumentParser) -> None:
         metavar="FLAG",
         help="define a flag for a Tamarin file's #ifdef; may be repeated",
     )
+    parser.add_argument(
+        "--lib",
+        dest="libraries",
+        action="append",
+        metavar="FILE",
+        help="read a ProVerif library before the model; may be repeated",
+    )
 
 
 def add_solving(parser: ArgumentParser, minimal: bool = True) -> None:

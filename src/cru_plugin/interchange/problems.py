@@ -26,7 +26,7 @@ def pairs_in(model: Model, text: str, arrow: str) -> list[tuple[Term, Term]]:
 def _split(text: str, separator: str) -> list[str]:
     """Split outside 'quoted names'."""
     parts, start = [], 0
-    for found in re.finditer(rf"(?<!\w)'[^']*'|({separator})", text):
+    for found in re.finditer(rf"(?<![\w'])'[^']*'|({separator})", text):
         if found[1]:
             parts.append(text[start : found.start()].strip())
             start = found.end()

@@ -35,7 +35,7 @@ class Model(Protocol):
 class Format(Protocol):
     """An adapter. It reports bad input by raising a `CruError`.
 
-    If the format has a preprocessor, `load` also takes `flags=`.
+    If the format has a preprocessor, `load` also takes `flags=`; if libraries, `libraries=`.
     """
 
     def detect(self, text: str, path: str, /) -> bool:
@@ -66,11 +66,16 @@ def formats() -> Mapping[str, Format]:
 
 
 def load_model(
-    path: str | os.PathLike[str], module: str | None = None, *, flags: Iterable[str] = ()
+    path: str | os.PathLike[str],
+    module: str | None = None,
+    *,
+    flags: Iterable[str] = (),
+    libraries: Iterable[str | os.PathLike[str]] = (),
 ) -> Model:
     """The model in a file of any known format.
 
     `module` picks one from a Maude file. `flags` are defined for the format's preprocessor.
+    `libraries` are files that the format reads first.
     """
-    loaded = load_file(os.fspath(path), module, None, flags)
+    loaded = load_file(os.fspath(path), module, None, flags, libraries)
     return NativeModel(Theory(loaded)) if isinstance(loaded, TheoryCore) else cast(Model, loaded)

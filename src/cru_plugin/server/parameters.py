@@ -124,7 +124,7 @@ _STRINGS = "format label lower metadata module name path place result sort sourc
 READERS: Final[dict[str, Reader]] = {
     **dict.fromkeys(_STRINGS.split(), string),
     **dict.fromkeys(["details", "minimal", "trees"], flag),
-    **dict.fromkeys(["builtin", "flags", "private"], each(string)),
+    **dict.fromkeys(["builtin", "flags", "libraries", "private"], each(string)),
     **dict.fromkeys(["a", "b", "goal", "left", "new", "right", "start", "term"], term),
     **dict.fromkeys(["args", "avoid", "general", "irreducible", "special", "terms"], each(term)),
     **dict.fromkeys(["distinct", "matched", "pairs", "problem"], pairs),

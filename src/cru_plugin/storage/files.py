@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -56,13 +56,20 @@ class Adapters(Mapping[str, Any]):
 
 
 def load_file(
-    path: str, module: str | None, imports: Mapping[str, TheoryBase] | None, flags: Iterable[str]
+    path: str,
+    module: str | None,
+    imports: Mapping[str, TheoryBase] | None,
+    flags: Iterable[str],
+    libraries: Iterable[str | os.PathLike[str]],
 ) -> TheoryCore | Any:
     """The theory in a file of the library's own formats, or else an adapter's model."""
     text = read_text(path)
-    if defined := (flags,) if isinstance(flags, str) else tuple(flags):
-        maude_only = module is not None or imports is not None
-        return _preprocessed(None if maude_only else _detect(text, path), path, defined)
+    maude_only = module is not None or imports is not None
+    options = {"flags": _listed(flags), "libraries": _listed(libraries)}
+    if any(options.values()):
+        load: Any = None if maude_only else getattr(_detect(text, path), "load", None)
+        accepted = accepted_options(load, path, **options)
+        return load(path, **accepted)
     if text.lstrip().startswith("{"):
         try:
             return from_json(text, TheoryBase)._core
@@ -71,7 +78,6 @@ def load_file(
         except CruError as error:
             raise type(error)(f"{path}: {error}") from None
     # Adapters are slow to find and import, so a plain Maude file never meets them.
-    maude_only = module is not None or imports is not None
     maude_first = maude_only or path.endswith(".maude")
     adapter = None if maude_first else _detect(text, path)
     if adapter is None:
@@ -84,12 +90,20 @@ def load_file(
     return adapter.load(path)
 
 
-def _preprocessed(adapter: Any, path: str, flags: tuple[str, ...]) -> Any:
+def _listed(given: Any) -> tuple[Any, ...]:
+    return (given,) if isinstance(given, str | os.PathLike) else tuple(given)
+
+
+def accepted_options(load: Any, source: str, **options: Sequence[Any]) -> dict[str, Any]:
+    """Those that are in use. An adapter's `load`, if there is one, must take them."""
     from inspect import signature
 
-    if adapter is None or "flags" not in signature(adapter.load).parameters:
-        raise OptionError(f"{path} is in a format without preprocessor flags, such as {flags[0]}")
-    return adapter.load(path, flags=flags)
+    used = {name: values for name, values in options.items() if values}
+    for name, values in used.items():
+        if load is None or name not in signature(load).parameters:
+            what = "preprocessor flags" if name == "flags" else name
+            raise OptionError(f"{source} is in a format without {what}, such as {values[0]}")
+    return used
 
 
 def _detect(text: str, path: str) -> Any:

@@ -17,6 +17,7 @@ from cru_plugin.server import parameters
 from cru_plugin.server.call import ENCODERS, Call
 from cru_plugin.server.parameters import each, string
 from cru_plugin.server.registry import keep, serve, serve_attributes, served
+from cru_plugin.storage.files import accepted_options
 from cru_plugin.theory import Theory
 
 function: Callable[..., Any]
@@ -33,20 +34,22 @@ def load(
     imports: dict[str, Theory] | None = None,
     flags: list[str] | None = None,
     format: str | None = None,
+    libraries: list[str] | None = None,
 ) -> object:
     if [builtin, path, text].count(None) != 2:
         raise OptionError("load takes one of builtin, path and text")
     if format is not None and text is None:
         raise OptionError("format goes with text; a file's is found by looking at it")
     model: Model
+    options: dict[str, Any] = {"flags": flags or (), "libraries": libraries or ()}
     if builtin is not None:
         model = NativeModel(Theory.builtin(*builtin))
     elif text is not None:
-        model = _read(text, format or "maude", module, imports, flags)
+        model = _read(text, format or "maude", module, imports, options)
     elif imports:
-        model = NativeModel(Theory.load(str(path), module, imports=imports, flags=flags or ()))
+        model = NativeModel(Theory.load(str(path), module, imports=imports, **options))
     else:
-        model = load_model(str(path), module, flags=flags or ())
+        model = load_model(str(path), module, **options)
     theory = model.theory.with_constructors(**constructors) if constructors else model.theory
     return theory if isinstance(model, NativeModel) else _Loaded(theory, model)
 
@@ -65,7 +68,7 @@ def _hold_loaded(call: Call, loaded: _Loaded) -> dict[str, int]:
 ENCODERS[_Loaded] = _hold_loaded
 
 
-def _read(text: str, format: str, module: Any, imports: Any, flags: list[str] | None) -> Model:
+def _read(text: str, format: str, module: Any, imports: Any, options: dict[str, Any]) -> Model:
     if format == "maude":
         return NativeModel(Theory.parse(text, module, imports=imports))
     if format == "json":
@@ -73,7 +76,8 @@ def _read(text: str, format: str, module: Any, imports: Any, flags: list[str] | 
     if format not in formats():
         known = ", ".join(["maude", "json", *formats()])
         raise OptionError(f"no format is called {format!r}; there are {known}")
-    return formats()[format].loads(text, **({"flags": flags} if flags else {}))
+    loads = formats()[format].loads
+    return loads(text, **accepted_options(loads, "the text", **options))
 
 
 serve(Theory.builtin, names=each(string))
