@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cru_plugin import Session, Theory
+from cru_plugin import Limits, Session, Theory
 from support.rewriting_by_rules import replays
 
 CASES = Path(__file__).parents[1] / "cases" / "narrowing"
@@ -52,6 +52,17 @@ def test_every_arrow_and_bound_agrees_with_maude():
     theirs, ours = verdicts(run.stdout), verdicts(Session().reply(text))
     assert 20 < sum(theirs) < len(theirs) == len(COMMANDS)
     assert [c for c, a, b in zip(COMMANDS, theirs, ours, strict=True) if a != b] == []
+
+
+def test_folding_unasked_loses_no_solution_and_repeats_none():
+    module = LOCKS.read_text().partition("endm")[0] + "endm\n"
+    search = "vu-narrow {} < I | z | false > =>* < reading C | s(z) | B > .\n"
+    whole, first, rest = Session().run(
+        module + search.format("[, 4]") + search.format("[1, 4]") + "cont ."
+    )
+    assert len(whole.answer()) == len(first.answer()) + len(rest.answer()) > 2
+    endless = "vu-narrow [1, 40] < I | z | false > =>* < writing writing C | N | B > ."
+    assert Session(limits=Limits(steps=100_000)).reply(module + endless).endswith("No solution.\n")
 
 
 def test_a_search_can_be_continued_and_shown():

@@ -132,14 +132,21 @@ class Screen:
         for host in hosts:
             (roomy if not fixed_hosts and is_open(symbol, host) else narrow).append(host)
         choices: list[int] = []
+        placed: Term | None = None  # the guest of the last choice: a repeat has the same one
         for guest in guests:
+            if placed is not None and equal(guest, placed):
+                choices.append(choices[-1])
+                continue
+            placed = None
             if not self._is_one(symbol, guest, fixed_guests):
                 if not (fixed_guests or roomy) and is_lasting(symbol, guest):
                     choices.append((1 << len(narrow)) - 1)
             elif not self._has_room(symbol, roomy, guest):
                 fitting = 0
                 for i in range(len(narrow)):
-                    if (
+                    if i and equal(narrow[i], narrow[i - 1]):
+                        fitting |= (fitting >> i - 1) << i
+                    elif (
                         self._fits(narrow[i], guest, depth, False)
                         if from_right
                         else self._fits(guest, narrow[i], depth, False)
@@ -148,6 +155,7 @@ class Screen:
                 if not fitting:
                     return False
                 choices.append(fitting)
+                placed = guest
         return len(choices) <= len(narrow) and (len(choices) < 2 or most_constrained(choices) >= 0)
 
     def _has_room(self, symbol: Symbol, hosts: list[Term], guest: Term) -> bool:

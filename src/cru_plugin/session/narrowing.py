@@ -59,10 +59,29 @@ class Exploration:
 
     def _solve(self, context: Context) -> Iterator[Path]:
         self.solutions = []
-        self._search = self._prepare(context)
+        given: Path | None = None
+        search = self._search = self._prepare(context)
+        if search.folding is None and self._may_fold(search) and "path" not in self.options:
+            # Folding finds a shortest solution, or that there is none, among far fewer states.
+            search.folding = Folding(search.stepper, False)
+            first = next(search.solutions(), None)
+            if first is None:
+                return
+            if self.task.command.bound == 1:
+                self.solutions.append(first)
+                yield (given := self._path(first, context))
+            self._search = self._prepare(context)
         for solution in self.search.solutions():
-            self.solutions.append(solution)
-            yield self._path(solution, context)
+            path = self._path(solution, context)
+            if given is not None and path == given:
+                given = None
+            else:
+                self.solutions.append(solution)
+                yield path
+
+    def _may_fold(self, search: Search) -> bool:
+        """Whether no folding, even modulo the equations, changes what can be reached."""
+        return search.stepper.rules.is_topmost and not (search.only_final or self.simplifies)
 
     def _prepare(self, context: Context) -> Search:
         task, core, options = self.task, self.core, self.options
@@ -91,8 +110,7 @@ class Exploration:
         search.keeps_frontier = True
         if options & {"fold", "vfold"}:
             # The unifiers may be fewer and more general than Maude's, and fold only modulo more.
-            is_harmless = rules.is_topmost and not (literal or self.simplifies)
-            search.folding = Folding(search.stepper, "vfold" in options or is_harmless)
+            search.folding = Folding(search.stepper, "vfold" in options or self._may_fold(search))
         return search
 
     def _start(self, state: State) -> Term:
@@ -135,7 +153,7 @@ class Exploration:
         return self.search.frontier()
 
     def most_general(self) -> list[State]:
-        if self.search.folding is None:
+        if self.search.folding is None or not self.options & {"fold", "vfold"}:
             raise OptionError("most general states are computed only with {fold} or {vfold}")
         return [state for state in self.search.folding.values() if isinstance(state, State)]
 
