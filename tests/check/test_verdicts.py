@@ -129,13 +129,31 @@ def test_an_overlap_of_extensions_is_found():
     "equations",
     [
         "q(p(X, K), p(Y, K)) = p(q(X, Y), K)",
-        "q(p(X, Y), K) = p(q(X, K), q(Y, K))",
+        "h(X + Y) = h(X) + h(Y)",
+        "q(X + Y, K) = q(X, K) + q(Y, K) . q(K, X + Y) = q(K, X) + q(K, Y)",
         f"{XOR} . h(X) * h(Y) = h(X * Y) . h(0) = 0",  # too wide a tree to follow layer by layer
     ],
 )
 def test_homomorphisms_have_endless_variants(equations):
     finding = check_theory(theory(equations))["finite-variants"]
     assert finding.verdict == "fails" and finding.witness.count("rewrites to") == 3
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "q(K, p(X, Y)) = p(q(K, X), q(K, Y))",
+        "q(K, p(X, Y)) = p(q(K, X), q(K, Y)) . g(X) = q(a, X)",
+        f"{XOR} . X * X * Y = Y . h(X * Y) = h(X) * h(Y) . h(0) = 0",
+        f"{SPREAD} . X + - X + Y = Y . h(X + Y) = h(X) + h(Y) . h(- X) = - h(X) . h(0) = 0",
+    ],
+)
+def test_a_homomorphism_with_a_solver_passes_and_needs_no_mending(equations):
+    given = theory(equations)
+    report = check_theory(given.checked(), seconds=None)
+    assert report.proved and "solved exactly" in report["finite-variants"].reason
+    assert "variant unification" not in repr(report)
+    assert given.completed() == given
 
 
 def test_a_deep_tree_is_not_an_endless_one():

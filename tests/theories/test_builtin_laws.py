@@ -58,6 +58,18 @@ class TestMultiset(Laws):
     theory = with_hash("multiset")
 
 
+class TestHomomorphicEncryption(Laws):
+    theory = Theory.builtin("homomorphic-encryption")
+
+
+class TestXorHomomorphism(Laws):
+    theory = with_hash("xor-homomorphism")
+
+
+class TestGroupHomomorphism(Laws):
+    theory = with_hash("group-homomorphism")
+
+
 class TestXorWithDestructors(Laws):
     theory = Theory.builtin("xor", "pairs", "symmetric-encryption")
 

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 
+from cru_plugin.check.exact import solved_exactly
 from cru_plugin.check.pumping import ROUNDS, largest_image, pump
-from cru_plugin.check.subject import Line, Outcome, Subject, counted, share
+from cru_plugin.check.subject import SOLVED_EXACTLY, Line, Outcome, Subject, counted, share
 from cru_plugin.errors import LimitExceeded, VariantsDiverge
 from cru_plugin.narrowing.folding import UNBOUNDED, Narrowing, NarrowingBounds, Variant
 from cru_plugin.narrowing.operator_variants import OperatorVariants
+from cru_plugin.rewriting.distributivity import DistributiveLaw
+from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
@@ -31,7 +34,9 @@ _ADVICE = (
 def check_finite_variants(subject: Subject, lacking: str, context: Context) -> Outcome:
     """`lacking` is "confluence" if that is not proved."""
     subject = Subject.of(subject.spec)  # a signature for the engine, whose evaluators narrow faster
-    templates = Engine(subject.signature, subject.equations, [], context).operator_variants
+    engine = Engine(subject.signature, subject.equations, [], context)
+    templates = engine.operator_variants
+    exact = solved_exactly(engine)
     lines: list[Line] = []
     faults: list[Outcome] = []
     try:
@@ -40,11 +45,16 @@ def check_finite_variants(subject: Subject, lacking: str, context: Context) -> O
                 args: list[Term] = []
                 for sort in domain:
                     args.append(subject.variable(sort, {arg.name for arg in args}))
+                term = make(symbol, args)
+                solver = engine.solvers.by_symbol[symbol.index]
+                if symbol in exact and (solver is None or solver.covers(term)):
+                    lines.append([term, " needs no variants"])
+                    continue
                 found = _count(subject, templates, symbol, args, context)
                 if isinstance(found, Outcome):
                     faults.append(found)
                     break
-                lines.append([make(symbol, args), f" has {counted(found, 'variant')}"])
+                lines.append([term, f" has {counted(found, 'variant')}"])
     except LimitExceeded:
         if not faults:
             raise
@@ -52,6 +62,9 @@ def check_finite_variants(subject: Subject, lacking: str, context: Context) -> O
         failures = [fault for fault in faults if fault.verdict == "fails"] or faults[:1]
         reason = "; ".join(fault.reason for fault in failures)
         return failures[0]._replace(reason=reason, lines=[x for f in failures for x in f.lines])
+    if exact and not lacking:
+        laws = [law for laws in engine.rewriter.distributive.values() for law in laws if law.undo]
+        return Outcome("holds", f"{SOLVED_EXACTLY}: {'; '.join(map(str, laws))}", lines)
     if lacking:
         return Outcome("unknown", f"narrowing ends, which proves nothing without {lacking}", lines)
     return Outcome("holds", "narrowing ends for every operator", lines)
@@ -81,6 +94,9 @@ def _count(
 ) -> int | Outcome:
     """The number of variants, or else why there is none."""
     term = make(symbol, args)
+    law = templates.rewriter.endless_law(term)
+    if law is not None:
+        return _split_for_ever(subject, templates.rewriter, law, args, context)
     bounds = NarrowingBounds(_LAYERS + len(subject.equations), _VARIANTS, _FIRST_LOOK)
     tree = Narrowing(templates.rewriter, [term], args, [], context, bounds)
     try:
@@ -107,6 +123,23 @@ def _count(
     if _grows(chain):
         return _growing(subject, symbol, chain, f"with no end {bound}")
     return Outcome("unknown", f"narrowing had not ended {bound}", [[term]])
+
+
+def _split_for_ever(
+    subject: Subject, rewriter: Rewriter, law: DistributiveLaw, args: list[Term], context: Context
+) -> Outcome:
+    """A distributive law needs no search."""
+    parts = law.rule.left.args[law.place].args
+    at = next(i for i, part in enumerate(parts) if law.may_split(part))
+    chain: list[Variant] = []
+    images = args.copy()
+    for _ in range(_SHOWN):
+        result = rewriter.normalize(make(law.symbol, images), context)
+        chain.append(Variant([result], images.copy(), [], chain[-1] if chain else None))
+        split = [context.fresh(part.sort) for part in parts]
+        split[at] = images[law.place] if len(chain) > 1 else split[at]
+        images[law.place] = make(law.over, split)
+    return _growing(subject, law.symbol, chain, f"as {law}")
 
 
 def _ends(tree: Narrowing) -> bool:

@@ -11,6 +11,7 @@ from cru_plugin.api.run import run
 from cru_plugin.check import presentation
 from cru_plugin.check.coherence import missing_extensions
 from cru_plugin.check.completion import Completion, Rule, Stuck, larger, smaller
+from cru_plugin.check.exact import solved_exactly
 from cru_plugin.check.subject import Line, Subject, cite
 from cru_plugin.check.witness import Show, worded
 from cru_plugin.errors import LimitExceeded, OutOfWork, TheoryError, VariantsDiverge
@@ -21,7 +22,7 @@ from cru_plugin.terms.term import make
 from cru_plugin.unification.engine import Engine
 
 _STEPS = 3_000_000  # for each way to orient
-_VARIANTS = NarrowingBounds(layers=6, variants=200, work=300_000)
+_VARIANTS = NarrowingBounds(layers=6, variants=200, work=300_000, is_wary=True)
 
 
 class Mended(NamedTuple):
@@ -94,14 +95,27 @@ class _Mending:
             if self._has_finite_variants(candidate.spec):
                 return candidate
             first = first or candidate
-        return first
+        return first and first._replace(changes=first.changes + self._unsolved_laws(first.spec))
+
+    def _unsolved_laws(self, spec: ModuleSpec) -> list[str]:
+        subject = Subject.of(spec)
+        engine = Engine(subject.signature, subject.equations, [], self.context)
+        return [
+            f"not mended: narrowing has no end, as {laws[0]}, and no solver takes that law"
+            for symbol, laws in engine.rewriter.distributive.items()
+            if engine.solvers.by_symbol[symbol.index] is None
+        ]
 
     def _has_finite_variants(self, spec: ModuleSpec) -> bool:
-        """Only a preference rests on this, so a short look will do."""
+        """Or needs none. Only a preference rests on this, so a short look will do."""
         subject = Subject.of(spec)
         context = self.context.with_same_deadline()
-        rewriter = Engine(subject.signature, subject.equations, [], context).rewriter
-        for symbol in filter(rewriter.defines, subject.signature.symbols):
+        engine = Engine(subject.signature, subject.equations, [], context)
+        rewriter = engine.rewriter
+        exact = solved_exactly(engine)
+        for symbol in [
+            s for s in engine.signature.symbols if rewriter.defines(s) and s not in exact
+        ]:
             for domain in dict.fromkeys(rank.domain for rank in symbol.ranks):
                 args = [context.fresh(sort) for sort in domain]
                 tree = Narrowing(rewriter, [make(symbol, args)], args, [], context, _VARIANTS)

@@ -8,7 +8,7 @@ from html import escape
 import attrs
 
 from cru_plugin.api.typed import Term
-from cru_plugin.check.subject import Verdict
+from cru_plugin.check.subject import SOLVED_EXACTLY, Verdict
 
 _COLOURS = {"holds": "#2e8540", "fails": "#d1242f", "unknown": "#b07800"}
 
@@ -71,6 +71,8 @@ class Report:
             return f"{self.name} does not pass: see {self._having('fails')}."
         if unknown := self._having("unknown"):
             return f"{self.name} has no known fault, but no proof of {unknown}."
+        if any(each.reason.startswith(SOLVED_EXACTLY) for each in self.findings):
+            return f"{self.name} is fit for unification by the strategy `auto`."
         return f"{self.name} is fit for variant unification."
 
     def _repr_html_(self) -> str:

@@ -16,6 +16,7 @@ from cru_plugin.terms.substitution import substitute_all
 from cru_plugin.terms.term import FRESH_MASK, Term, variable, variables
 
 SECONDS = 10.0  # for each check, unless the caller says otherwise
+SOLVED_EXACTLY = "no finite variants, but solved exactly"
 
 Verdict = Literal["holds", "fails", "unknown"]
 Line = Sequence[str | Term]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import final
 
 from cru_plugin.axioms.shapes import collapsible
 from cru_plugin.rewriting.rules import OrientedEquation
+from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import Symbol
 from cru_plugin.terms.term import Term, equal, make
 
@@ -19,6 +21,9 @@ class DistributiveLaw:
         self.place = place
         self.symbol = rule.left.symbol
         self.over: Symbol = rule.left.args[place].symbol
+        # Set by a solver that takes the law: the operator's one application to normal forms that
+        # has a given normal form, if there is one.
+        self.undo: Callable[[Term, Context], Term | None] | None = None
 
     def applied(self, term: Term, argument: Term) -> Term:
         """The operator's term, with another argument at the law's place."""

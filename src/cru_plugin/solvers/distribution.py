@@ -34,6 +34,7 @@ class Cipher:
         self.pair = law.over
         self.place = law.place
         self.domain = domain  # of the terms that it covers
+        law.undo = self.undo
 
     def spread(self, term: Term, message: Term, done: dict[Term, Term], context: Context) -> Term:
         """The normal form of the term with another message."""
@@ -46,13 +47,15 @@ class Cipher:
             result = done[message] = make(self.pair, parts)
         return result
 
-    def undo(self, value: Term, done: dict[Term, Term | None], context: Context) -> Term | None:
-        """The application to normal forms that has this normal form, if there is one."""
+    def undo(self, value: Term, context: Context) -> Term | None:
+        return self._undone(value, {}, context)
+
+    def _undone(self, value: Term, done: dict[Term, Term | None], context: Context) -> Term | None:
         if value.symbol is not self.pair:
             return value if value.symbol is self.symbol else None
         if value not in done:
             context.tick()
-            done[value] = self._gathered([self.undo(part, done, context) for part in value.args])
+            done[value] = self._gathered([self._undone(t, done, context) for t in value.args])
         return done[value]
 
     def _gathered(self, parts: list[Term | None]) -> Term | None:

@@ -56,6 +56,15 @@ class Homomorphism(FreeModule):
                     summands[image] = coefficients[degree]
         return self.group.term(summands)
 
+    def undo(self, value: Term, context: Context) -> Term | None:
+        """As for a `DistributiveLaw`."""
+        context.tick(len(value.args))
+        vector = self.vector(value)
+        width = self.polynomials.width
+        if not self.covers(value) or any([times % (1 << width) for times in vector.values()]):
+            return None
+        return build(self.symbol, (self.term({t: times >> width for t, times in vector.items()}),))
+
     def is_normal(self, term: Term) -> bool:
         if term.symbol is not self.symbol:
             return self.group.is_normal(term)
@@ -83,6 +92,7 @@ def recognise(rewriter: Rewriter, found: list[Solver], context: Context) -> list
                 module = Homomorphism(group, symbol)
                 if modules[i] is group and _holds(module, rewriter, context):
                     modules[i] = module
+                    laws[0].undo = module.undo
     return [] if modules == modules_of(found) else [LinearSolver(modules)]
 
 

@@ -27,6 +27,8 @@ from cru_plugin import (
     to_json,
 )
 from cru_plugin.api import solving
+from cru_plugin.check.exact import solved_exactly
+from cru_plugin.runtime.context import Context
 from cru_plugin.testing import judging
 from cru_plugin.testing.generation import Problem, problems, substitutions, terms
 from cru_plugin.testing.probes import heavy_operators, load, probes
@@ -126,7 +128,7 @@ class TheoryLaws:
 
     def test_strategies_agree(self) -> None:
         """Each strategy is sound, and covers the unifiers of the first, and the other way round."""
-        first, *others = self.strategies
+        first, *others = self._strategies
 
         def law(problem: Problem) -> bool:
             expected = self._unify(problem, first)
@@ -139,7 +141,7 @@ class TheoryLaws:
                 self._check_cover(problem, answers, expected, first)
             return bool(expected)
 
-        self._check(law, *self._problems(self.strategies))
+        self._check(law, *self._problems(self._strategies))
 
     def test_round_trips(self) -> None:
         """Text, JSON and pickles give back the theory, and its terms, queries and results."""
@@ -174,6 +176,14 @@ class TheoryLaws:
         if not hasattr(self, "theory"):
             raise TypeError(f"{type(self).__name__} needs a `theory` attribute")
         return Vocabulary(self.theory)
+
+    @cached_property
+    def _strategies(self) -> Sequence[Strategy]:
+        """Unless the class names some, only `auto` where the others are known to have no end."""
+        is_exact = solved_exactly(self._words.theory._core.engine(Context()))
+        return (
+            ["auto"] if is_exact and self.strategies is TheoryLaws.strategies else self.strategies
+        )
 
     def _problems(
         self, strategies: Sequence[str], planted: bool | None = None

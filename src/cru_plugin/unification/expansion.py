@@ -18,7 +18,7 @@ from cru_plugin.unification.engine import Engine
 from cru_plugin.unification.nodes import Node
 
 # Rewriting a hole may make new holes. Variants never do, so bounding this ends the search.
-_GENERATIONS: Final = 3
+GENERATIONS: Final = 3
 # A larger sum has too many variants to list them all. Opening a part of it may be enough.
 _FEW_VARIABLES: Final = 3  # in a group
 _FEW_VARIANTS: Final = 30  # otherwise, as estimated from its operator's
@@ -151,7 +151,7 @@ class Expansion:
             return Case([(hole.value, term)])
         result = rewriter.normalize(term, self.context)
         if result.strongly_irreducible_in & rewriter.bit or (
-            result is not term and hole.generation < _GENERATIONS
+            result is not term and hole.generation < GENERATIONS
         ):
             return self._rewritten(hole, list(term.args), result, [])
         return None
@@ -177,7 +177,7 @@ class Expansion:
         cases = None if solver is None else solver.cases(hole, self.form)
         if cases is not None:
             return _Listed(hole, cases, solver)
-        if solver is None and term.symbol in self.engine.feeders and hole.generation < _GENERATIONS:
+        if solver is None and term.symbol in self.engine.feeders and hole.generation < GENERATIONS:
             return _Listed(hole, self._by_rules(hole), None)
         if solver is not None and hole.nested:
             width = len(variables([term]))
