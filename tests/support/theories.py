@@ -176,6 +176,12 @@ SOURCES = {
     "group-homomorphism-destructors": module(
         _MESSAGES, _DESTRUCTORS, group("M"), homomorphism("M", "m", "u", "i")
     ),
+    "cancelling-keys": module(
+        _KEYS,
+        "ops e d : K M -> M . op t : M M -> M . op h : M -> K",
+        "eq d(K:K, e(K:K, Z:M)) = Z:M . eq e(K:K, d(K:K, Z:M)) = Z:M",
+        _over("M", "eq t(t(X, Y), Y) = X"),
+    ),
     "counting": module(_MESSAGES, "op s : M M -> M [assoc comm] . eq s(a, a) = b"),
     "powers-basic": module(
         "sorts G P E S . subsort E < S . ops a b c : -> E . op g : -> G . op h : P -> E",

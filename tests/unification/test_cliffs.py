@@ -53,6 +53,7 @@ def test_known_cliffs(name):
         ("dh-irreducible-squares", 1_000),
         ("late-clash", 20_000),
         ("multiset-match", 1_000),
+        ("onion", 1_000),
         ("pairing-checks", 10_000),
         ("pairing-keys", 10_000),
         ("projections", 10_000),

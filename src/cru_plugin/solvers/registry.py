@@ -12,6 +12,7 @@ from cru_plugin.rewriting.rewriter import Rewriter
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.trace import HoleSolved
 from cru_plugin.solvers import (
+    ciphers,
     distribution,
     exponentiation,
     groups,
@@ -31,6 +32,7 @@ RECOGNISERS: Final[list[Recogniser]] = [
     exponentiation.recognise,
     pairing.recognise,
     distribution.recognise,
+    ciphers.recognise,
 ]
 
 
