@@ -171,8 +171,8 @@ class Knowledge:
                 chain = [before]
                 while (earlier := chain[-1]._before) is not None and earlier._state is None:
                     chain.append(earlier)
-                for each in reversed(chain):
-                    each._saturated(context)
+                while chain:  # each state is freed once the next is made
+                    chain.pop()._saturated(context)
             start = None if before is None else before._state
             attacker = Attacker(engine, self._powers) if start is None else start.attacker
             first = 0 if start is None else len(start.frame)
