@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
@@ -47,11 +48,27 @@ def run(settings: Settings) -> Table:
         direct, served = map(median, zip(*pairs, strict=True))
         table.rows.append([name, duration(direct), duration(served), duration(served - direct)])
     table.notes.append(
+        f"Of each request, a process that only echoes lines would take {duration(_echo())}."
+    )
+    table.notes.append(
         "Medians, each request awaited before the next. A request's time includes the client's "
         "JSON and printing the answers, which the call from Python leaves unread. "
         "The target is at most 100 µs more."
     )
     return table
+
+
+def _echo() -> float:
+    source = "import os\nwhile line := os.read(0, 4096): os.write(1, line)"
+    pipe, samples = subprocess.PIPE, []
+    with subprocess.Popen([sys.executable, "-c", source], 0, stdin=pipe, stdout=pipe) as echo:
+        assert echo.stdin is not None and echo.stdout is not None
+        for _ in range(_CALLS):
+            started = perf_counter()
+            echo.stdin.write(b"\n")
+            echo.stdout.read(1)
+            samples.append(perf_counter() - started)
+    return median(samples)
 
 
 def _calls(theory: Theory, number: int) -> Iterator[tuple[str, _Call]]:

@@ -13,13 +13,14 @@ from typing import Any
 from cru_plugin.cli import console
 
 _AWAKE = 0.0003  # seconds
-_RAREST = 63
+_SLICE = 0.001
+_RAREST = 255
 
 
 class _EagerInput(io.FileIO):
     """Polls for the next request before it sleeps, as waking takes longer than most queries.
 
-    Each time that none comes, as with a slow host or a busy core, it polls more rarely.
+    On a busy core, a poll gives a whole time slice away. Each time, it then polls more rarely.
     """
 
     gap = 0  # reads between two that poll
@@ -29,17 +30,18 @@ class _EagerInput(io.FileIO):
         self.waited += 1
         if self.waited > self.gap:
             self.waited = 0
-            self.gap = 0 if self._poll() else min(2 * self.gap + 1, _RAREST)
+            is_busy = self._poll() > _SLICE
+            self.gap = min(4 * self.gap + 3, _RAREST) if is_busy else self.gap // 2
         while (count := super().readinto(buffer)) is None:  # a host's pipe may be non-blocking
             select([self], [], [])
         return count
 
-    def _poll(self) -> bool:
-        deadline = perf_counter() + _AWAKE
-        while perf_counter() < deadline:
-            if select([self], [], [], 0)[0]:
-                return True
-        return False
+    def _poll(self) -> float:
+        """Returns how long it took."""
+        started = perf_counter()
+        while not select([self], [], [], 0)[0] and perf_counter() - started < _AWAKE:
+            os.sched_yield()  # the host may be waiting for this core
+        return perf_counter() - started
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,7 +55,7 @@ def run(args: Namespace) -> int:
         return console.DONE
     gc.set_threshold(700)  # Python's own: a released theory is all cycles
     requests, replies = sys.stdin.buffer, sys.stdout.buffer
-    if os.name == "posix":  # elsewhere, `select` takes no pipes
+    if hasattr(os, "sched_yield"):
         requests = io.BufferedReader(_EagerInput(requests.fileno(), closefd=False), 1 << 16)
     with redirect_stdout(sys.stderr):  # an adapter that prints must not add a line
         serve_lines(requests, replies)
