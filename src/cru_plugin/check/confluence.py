@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 
 from cru_plugin.check.coherence import extended
+from cru_plugin.check.exact import lone_destructors
 from cru_plugin.check.overlaps import Fork, forks
 from cru_plugin.check.subject import Outcome, Subject, counted
 from cru_plugin.errors import LimitExceeded
@@ -21,7 +22,9 @@ def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcom
     """`lacking` names what is not proved, of well-formedness and termination."""
     subject = extended(subject, context)
     rewriter = subject.rewriter(context)
-    rules = sorted(subject.equations, key=lambda rule: rule.left.size)
+    lone = lone_destructors(subject, context)
+    rules = [rule for rule in subject.equations if rule.left.symbol.name not in lone]
+    rules.sort(key=lambda rule: rule.left.size)
     if any(each.left.is_variable for rule in rules for each in with_collapses(rule, context)):
         return Outcome("unknown", "a left side collapses to a variable, which then rewrites")
 
@@ -42,6 +45,8 @@ def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcom
     if not context.complete:
         return Outcome("unknown", "associative unification may have missed a critical pair")
     joined = "every critical pair is joinable"
+    if lone:
+        joined += f", as {', '.join(sorted(lone))} is matched modulo a law (Maude does not do so)"
     if lacking:
         return Outcome("unknown", f"{joined}, which proves nothing without {lacking}")
     return Outcome("holds", joined)

@@ -11,7 +11,7 @@ from cru_plugin.api.run import run
 from cru_plugin.check import presentation
 from cru_plugin.check.coherence import missing_extensions
 from cru_plugin.check.completion import Completion, Rule, Stuck, larger, smaller
-from cru_plugin.check.exact import solved_exactly
+from cru_plugin.check.exact import lone_destructors, solved_exactly
 from cru_plugin.check.subject import Line, Subject, cite
 from cru_plugin.check.witness import Show, worded
 from cru_plugin.errors import LimitExceeded, OutOfWork, TheoryError, VariantsDiverge
@@ -32,7 +32,21 @@ class Mended(NamedTuple):
 
 
 def mend(core: TheoryCore, exact: bool, limits: Limits | None, show: Show = str) -> Mended:
-    return run(lambda context: _Mending(core, show, context).best(exact), limits)
+    def work(context: Context) -> Mended:
+        spec = core.spec
+        subject = Subject.of(spec)
+        lone = set() if subject.signature.flaws() else lone_destructors(subject, context)
+        if not lone:
+            return _Mending(core, show, context).best(exact)
+        # Completion would add an equation for every shape of message, and the engine needs none.
+        stated = zip(spec.equations, subject.stated, strict=True)
+        aside = tuple(how for how, equation in stated if equation.left.symbol.name in lone)
+        rest = spec._replace(equations=tuple(how for how in spec.equations if how not in aside))
+        mended = _Mending(TheoryCore(rest), show, context).best(exact)
+        whole = mended.spec._replace(equations=mended.spec.equations + aside)
+        return mended._replace(spec=whole if mended.changes else spec)
+
+    return run(work, limits)
 
 
 class _Mending:

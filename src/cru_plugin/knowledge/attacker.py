@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from cru_plugin.knowledge.blocks import only_decrypts, take_apart
 from cru_plugin.knowledge.multisets import Counts, MultisetDeducer
 from cru_plugin.knowledge.words import WordDeducer
 from cru_plugin.solvers.deducer import Deducer, is_probe
@@ -62,6 +63,13 @@ class Attacker:
                 self._note(
                     f"{symbol.name} has laws of its own, and is on the left of other equations"
                 )
+        for symbol, law in self.rewriter.modulo.items():
+            if any([rule.left.symbol is symbol for rule in self.rules]) and not (
+                all([only_decrypts(rule, law) for rule in self.rewriter.rules[symbol.index]])
+                and take_apart(self.rules, law.over)
+                and self.writes[law.over.index]
+            ):
+                self._note(f"the equations of {symbol.name} match modulo a law: {law}")
         self._fails_within = len(powers.destructors) > 0 and self.holds_destructor(
             [equation.right for equation in self.equations]
         )
@@ -76,6 +84,7 @@ class Attacker:
         """
         offered = [each for solver in self.engine.solvers.found for each in solver.deducers()]
         claimed = {symbol for deducer in offered for symbol in deducer.symbols}
+        offered = [self._fitted(deducer) for deducer in offered]
         for deducer in reversed(offered):  # each comes after those that it needs
             if any([self.writes[s.index] or self.fails[s.index] for s in deducer.symbols]):
                 for symbol in deducer.symbols + deducer.needs:
@@ -88,6 +97,15 @@ class Attacker:
             if all([self.writes[symbol.index] for symbol in deducer.symbols + deducer.needs]):
                 self._engage(deducer)
         return claimed
+
+    def _fitted(self, deducer: Deducer) -> Deducer:
+        """The deducer's lesser one, if the attacker has none of the operators that that lacks."""
+        lesser = deducer.lesser
+        if lesser is None:
+            return deducer
+        extra = [symbol for symbol in deducer.symbols if symbol not in lesser.symbols]
+        is_used = any([self.writes[symbol.index] or self.fails[symbol.index] for symbol in extra])
+        return deducer if is_used else lesser
 
     def misuse(self, recipes: list[Term]) -> str:
         """Why the recipes are no witness, if they use what was only lent."""

@@ -80,6 +80,7 @@ class Narrowing:
         self._kept = Antichain(context)
         self._work = context.work
         self._law: DistributiveLaw | None = None  # the one that it has met
+        self._has_missed = False  # whether a rule has steps modulo a law, which it cannot take
         if not rewriter.any_reducible(constraints, context):
             self._offer(Variant(self.simplifier.normalize_all(terms, context), images, constraints))
             self.frontier = list(self.nodes)
@@ -107,7 +108,7 @@ class Narrowing:
         finally:
             self.context.max_work = outer
         self.frontier = [node for node in self.nodes[first:] if not node.folded]
-        if self.frontier and self.layers > self.bounds.layers:
+        if self.layers > self.bounds.layers if self.frontier else self._has_missed:
             raise self._endless()
 
     def _look_for_law(self) -> None:
@@ -126,6 +127,9 @@ class Narrowing:
         for term in subterms([t for t in node.terms if not t.strongly_irreducible_in & bit]):
             if not self.rewriter.may_rewrite(term):
                 continue
+            if term.symbol in self.rewriter.modulo and (law := self.rewriter.endless_law(term)):
+                self._law = law
+                self._has_missed = True
             for rule in self.rewriter.rules[term.symbol.index]:
                 if (term.sort.is_kind or not rule.errors_only) and not clash(rule.left, term):
                     renaming = {v.key: self.context.fresh(v.sort) for v in rule.variables}

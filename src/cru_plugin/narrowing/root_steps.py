@@ -83,7 +83,7 @@ class RootSteps:
         return self._table[symbol]
 
     def _prepare(self, symbol: Symbol, context: Context) -> list[RootStep] | None:
-        if symbol.form != FREE and symbol.form != BINARY:
+        if (symbol.form != FREE and symbol.form != BINARY) or symbol in self.rewriter.modulo:
             return None
         rules = self.rewriter.rules[symbol.index]
         for rule in rules:

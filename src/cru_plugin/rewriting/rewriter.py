@@ -12,6 +12,7 @@ from cru_plugin.axioms.store import Store
 from cru_plugin.axioms.unify import Solutions
 from cru_plugin.errors import LimitExceeded
 from cru_plugin.rewriting.distributivity import DistributiveLaw, distributive_laws
+from cru_plugin.rewriting.modulo import hide, match_modulo
 from cru_plugin.rewriting.rules import OrientedEquation, coherent_rules, rising_step, roots
 from cru_plugin.runtime.context import Context
 from cru_plugin.terms.freezing import freeze, thaw
@@ -90,6 +91,7 @@ class Rewriter:
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
         self.distributive: dict[Symbol, list[DistributiveLaw]] = {}
         self.permuted: set[Symbol] = set()  # whose equations reorder ground terms, and no others
+        self.modulo: dict[Symbol, DistributiveLaw] = {}  # whose rules match modulo such a law
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):
                 self.rules[symbol.index].append(rule)
@@ -117,6 +119,15 @@ class Rewriter:
                     found.add(symbol)
         return found
 
+    def match_modulo_laws(self) -> None:
+        """Once the solvers are known: let rules see through the laws that they can undo."""
+        for symbol in self.signature.symbols if self.distributive else []:
+            for rule in self.rules[symbol.index] if self.evaluators[symbol.index] is None else []:
+                if rule.left.symbol is symbol:
+                    hide(rule, self.distributive)
+                    if rule.hidden:
+                        self.modulo[symbol] = self.distributive[rule.hidden[0][1].symbol][0]
+
     def defines(self, symbol: Symbol) -> bool:
         """Whether some rule rewrites at this root."""
         return symbol.index >= 0 and len(self.rules[symbol.index]) > 0
@@ -130,7 +141,8 @@ class Rewriter:
         for law in self.distributive.get(term.symbol, []):
             if law.splits(term):
                 return law
-        return None
+        law_within = self.modulo.get(term.symbol)
+        return law_within if term.mask and law_within and not self.is_rigid(term) else None
 
     def mark_normal(self, term: Term) -> None:
         term.normal_in |= self.bit
@@ -226,7 +238,7 @@ class Rewriter:
             self.mark_normal(value)
             return value
         for rule in self.rules[term.symbol.index]:
-            bindings = _match(rule, term, context)
+            bindings = self._match(rule, term, context)
             if bindings is not None:
                 context.rewrites += 1
                 for value in bindings.values():
@@ -238,6 +250,16 @@ class Rewriter:
                     raise _endless(term, _UNCHANGED if rule.left.symbol.collapses else "it loops")
                 return result
         return None
+
+    def _match(self, rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:
+        if rule.errors_only and not term.sort.is_kind:
+            return None
+        if not _has_roots(rule.shape, term):
+            return None
+        if rule.hidden:
+            return match_modulo(rule, term, self.distributive, context)
+        match = Match(context)
+        return match.first() if match.add(rule.left, term) else None
 
     def is_reducible(self, term: Term, context: Context) -> bool:
         if term.normal_in & self.bit:
@@ -253,7 +275,7 @@ class Rewriter:
                     return True
             else:
                 for rule in self.rules[term.symbol.index]:
-                    if _match(rule, term, context) is not None:
+                    if self._match(rule, term, context) is not None:
                         return True
         self.mark_normal(term)
         return False
@@ -292,7 +314,7 @@ class Rewriter:
         """Whether no rule applies at the root of any instance whose arguments are normal."""
         if term.symbol.defined_in & self.bit:
             for rule in self.rules[term.symbol.index]:
-                if not clash(rule.left, term) and not _lacks_arguments(rule.left, term):
+                if not clash(rule.shape, term) and not _lacks_arguments(rule.shape, term):
                     return False
         return True
 
@@ -317,15 +339,6 @@ def _lacks_arguments(left: Term, term: Term) -> bool:
 
 def _are_apart(terms: tuple[Term, ...]) -> bool:
     return all([clash(terms[i], terms[j]) for i in range(len(terms)) for j in range(i)])
-
-
-def _match(rule: OrientedEquation, term: Term, context: Context) -> Bindings | None:
-    if rule.errors_only and not term.sort.is_kind:
-        return None
-    if not _has_roots(rule.left, term):
-        return None
-    match = Match(context)
-    return match.first() if match.add(rule.left, term) else None
 
 
 def _has_roots(left: Term, term: Term) -> bool:

@@ -11,7 +11,7 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.signature import Equation, Signature
 from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import Symbol
-from cru_plugin.terms.term import Term, make, variable, variables
+from cru_plugin.terms.term import Pair, Term, make, variable, variables
 
 
 @final
@@ -22,6 +22,9 @@ class OrientedEquation:
         self.variables = list(variables([left]).values())
         # An extension that other rules make needless on every term that has a sort.
         self.errors_only = errors_only
+        # All that the rule rewrites matches this. See rewriting/modulo.py, which may widen it.
+        self.shape = left
+        self.hidden: list[Pair] = []  # variables of the shape with their patterns, outermost first
 
 
 def coherent_rules(equations: list[Equation], context: Context) -> list[OrientedEquation]:

@@ -110,6 +110,7 @@ class Deducer:
     def __init__(self, symbols: list[Symbol], needs: list[Symbol]) -> None:
         self.symbols = symbols  # the roots of the terms that it puts together
         self.needs = needs  # the other operators in its recipes
+        self.lesser: Deducer | None = None  # does its work for an attacker with fewer operators
 
     def copy(self, context: Context) -> Deducer:
         """One that has learnt the same, and goes on by itself."""

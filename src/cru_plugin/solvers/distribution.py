@@ -145,14 +145,10 @@ class _Steps:
 class Distribution(Solver):
     """One solver has all a theory's ciphers, as their shapes bear on each other."""
 
-    def __init__(self, ciphers: list[Cipher], rewriter: Rewriter) -> None:
+    def __init__(self, ciphers: list[Cipher]) -> None:
         self.ciphers = {cipher.symbol: cipher for cipher in ciphers}
         super().__init__(list(self.ciphers))
         self.avoids_cycles = True
-        lefts = [rule.left for rules in rewriter.rules for rule in rules]
-        inner = subterms([arg for left in lefts for arg in left.args])
-        # Otherwise a redex may be none once a message has become a pair.
-        self._keeps_redexes = not any([term.symbol in self.ciphers for term in inner])
         self._keeps_sorts = {cipher.symbol for cipher in ciphers if _keeps_sorts(cipher)}
 
     def covers(self, term: Term) -> bool:
@@ -230,7 +226,7 @@ class Distribution(Solver):
 
     def cases(self, hole: Hole, form: SolvedForm) -> list[Case] | None:
         """The message is a pair, or it is none. Past a few generations, narrowing takes over."""
-        if self._keeps_redexes and self._breaks_constraint(form):
+        if self._breaks_constraint(form):
             return []
         term = form.term(hole)
         cipher = self.ciphers[term.symbol]
@@ -267,7 +263,7 @@ def recognise(rewriter: Rewriter, found: list[Solver], context: Context) -> list
         cipher = _cipher(laws[0], rewriter) if len(rewriter.rules[symbol.index]) == 1 else None
         if cipher is not None:
             ciphers.append(cipher)
-    return [Distribution(ciphers, rewriter)] if ciphers else []
+    return [Distribution(ciphers)] if ciphers else []
 
 
 def _cipher(law: DistributiveLaw, rewriter: Rewriter) -> Cipher | None:

@@ -24,6 +24,7 @@ class Homomorphism(FreeModule):
         super().__init__(ring, [*group.symbols, symbol], group.unit, group.carrier)
         self.polynomials = ring
         self.group = group
+        self.within = group
         self.symbol = symbol
 
     def add(self, vector: Vector, term: Term, times: int) -> None:

@@ -45,6 +45,7 @@ class Engine:
             self.equations = equations
             self.rewriter = Rewriter(signature, equations, context)
             self.solvers = Solvers(self.rewriter, context)
+        self.rewriter.match_modulo_laws()
         self.operator_variants = OperatorVariants(self.rewriter)
         self.has_rules = len(self.equations) > 0
         self.sums = [symbol for symbol in signature.symbols if symbol.form == MULTISET]
@@ -57,7 +58,10 @@ class Engine:
 
 
 def _feeders(rewriter: Rewriter) -> set[Symbol]:
-    """The operators whose rules lead to a solver's, and bind their variables to normal forms."""
+    """The operators whose rules lead to a solver's, or match modulo its law.
+
+    Their rules bind their variables to normal forms.
+    """
     reached: dict[Symbol, list[Symbol]] = {}
     for symbol in rewriter.signature.symbols:
         rules = rewriter.rules[symbol.index]
@@ -65,7 +69,7 @@ def _feeders(rewriter: Rewriter) -> set[Symbol]:
             if rules and all([rule.left.symbol is symbol for rule in rules]):
                 terms = subterms([rule.right for rule in rules])
                 reached[symbol] = [term.symbol for term in terms if rewriter.defines(term.symbol)]
-    found: set[Symbol] = set()
+    found = {symbol for symbol in reached if symbol in rewriter.modulo}
     known = -1
     while known < len(found):
         known = len(found)

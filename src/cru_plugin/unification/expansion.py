@@ -156,12 +156,19 @@ class Expansion:
             return self._rewritten(hole, list(term.args), result, [])
         return None
 
-    def _rewritten(self, hole: Hole, pure: list[Term], result: Term, shapes: list[Pair]) -> Case:
-        """The case in which the hole rewrites to the result, which is built over pure terms."""
+    def _rewritten(
+        self, hole: Hole, pure: list[Term], result: Term, shapes: list[Pair], modulo: bool = False
+    ) -> Case:
+        """The case in which the hole rewrites to the result, which is built over pure terms.
+
+        The shapes that its arguments take are normal forms, unless they match `modulo` a law.
+        """
         purifier = Purifier(self.engine.rewriter, self.context, self.direct)
         purifier.generation = hole.generation + 1
         for term in pure:
             purifier.assume_irreducible(term, [])
+        if modulo:
+            shapes = [(purifier.purify(shape), arg) for shape, arg in shapes]
         equations = [(hole.value, purifier.purify(result)), *shapes]
         return Case(equations, purifier.holes, self._fragile([shape for shape, _ in shapes]))
 
@@ -198,10 +205,10 @@ class Expansion:
         for rule in self.engine.rewriter.rules[term.symbol.index]:
             for each in [args, args[::-1]] if term.symbol.comm else [args]:
                 step = OperatorVariant(list(rule.left.args), rule.right, False)
-                if step.admits(each):
+                if not any([clash(rule.shape.args[i], each[i]) for i in range(len(each))]):
                     shapes: list[Pair] = []
                     result = step.apply(each, shapes, self.context)
-                    cases.append(self._rewritten(hole, args, result, shapes))
+                    cases.append(self._rewritten(hole, args, result, shapes, bool(rule.hidden)))
                     cases[-1].redexes = [rule.left]
         return cases
 

@@ -57,7 +57,8 @@ def _keeps_root(term: Term, rewriter: Rewriter) -> bool:
     if symbol.form != FREE:
         return False
     for rule in rewriter.rules[symbol.index]:
-        if rule.left.symbol is not symbol or not _has_other_argument(term, rule.left, rewriter.bit):
+        left = rule.shape
+        if left.symbol is not symbol or not _has_other_argument(term, left, rewriter.bit):
             return False
     return True
 

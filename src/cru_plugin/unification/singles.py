@@ -52,7 +52,7 @@ class Singles:
         rewriter = self.engine.rewriter
         for rule in rewriter.rules[term.symbol.index]:
             result = rule.right
-            if not clash(rule.left, term) and (
+            if not clash(rule.shape, term) and (
                 result.is_variable or rewriter.may_rewrite(result) or result.symbol.collapses
                 or result.symbol is root
             ):  # fmt: skip

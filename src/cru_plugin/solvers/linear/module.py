@@ -27,6 +27,7 @@ class FreeModule:
         self.unit = unit
         self.carrier = carrier
         self.has_finite_variants = False  # as for a `Solver`
+        self.within: FreeModule | None = None  # the same sums, if its last operator made atoms
         # The sorts, as bit sets, that are closed under the operators, and those that hold no sum.
         self.subgroups = 0
         self.atomic = 0

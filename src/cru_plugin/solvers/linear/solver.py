@@ -84,7 +84,7 @@ class LinearSolver(Solver):
         return list(self._module[hole.term.symbol].vector(form.term(hole)))
 
     def deducers(self) -> list[Deducer]:
-        return [SumDeducer(Span(lattice_of(module))) for module in self.modules]
+        return [_deducer(module) for module in self.modules]
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         sums: list[tuple[FreeModule, Vector]] = []
@@ -138,6 +138,12 @@ class LinearSolver(Solver):
             ):
                 best = hole
         return holes[-1] if best is None else best
+
+
+def _deducer(module: FreeModule) -> Deducer:
+    deducer = SumDeducer(Span(lattice_of(module)))
+    deducer.lesser = None if module.within is None else _deducer(module.within)
+    return deducer
 
 
 def _merges_among_aliens(
