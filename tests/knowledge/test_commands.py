@@ -12,8 +12,8 @@ import cru_tamarin
 
 MODEL = """theory T begin
 builtins: hashing, multiset, natural-numbers, xor, symmetric-encryption
-functions: p/1 [private], unp/1, kk/0 [private], d/1 [destructor]
-equations: unp(p(x)) = x
+functions: p/1 [private], unp/1, kk/0 [private], d/1 [destructor], any/2, q/1
+equations: unp(p(x)) = x, any(q(x), y) = x
 rule Fine: [In(senc(x, <$A, kk, ~'n'>) ++ y), Fr(~k), In(z XOR ~k)] --> [Out(<x, y, z, $B>)]
 rule Opened: [In(p(x))] --> []
 rule Hashed: [In(h(<x, ~y>)), In(%n)] --> []
@@ -62,6 +62,7 @@ def test_a_model_is_asked_in_its_own_syntax(cru, model):
     assert recipe("senc(~s, 'c')", "--private", "'c'", "--goal", "~s") is None
     assert recipe("senc(~s, ~'n')", "--goal", "~s") is None
     assert recipe("senc(~s, kk)", "--goal", "~s") is None
+    assert recipe("q(~s)", "--goal", "~s") == "any(W1, 'c1')"
     assert recipe("~s ++ ~t", "--goal", "h(~s)").startswith("h(E")
     assert cru("deduce", "--theory", model, "--private", "$A", "--goal", "$A").returncode == 2
 

@@ -174,6 +174,16 @@ def test_no_is_not_said_without_its_conditions(equations, cause):
     assert right.distinguish(right) is None
 
 
+def test_a_search_that_is_given_up_proves_nothing():
+    theory = module(
+        "op _*_ : Msg Msg -> Msg [assoc comm] . ops f g : Msg -> Msg . op p : Msg Msg -> Msg ."
+        " vars X Y : Msg . eq f(X * X * Y) = g(Y) . eq f(X * Y) = p(X, Y) ."
+    )
+    wide = theory.app("_*_", *[theory.var(f"V{i}") for i in range(24)])
+    with pytest.raises(Incomplete):
+        theory.knowledge([wide, "g(s)"], private=["s"]).recipe("s")
+
+
 def test_an_attacker_without_the_inverse_gets_no_recipe_that_needs_it():
     known = MIXED.knowledge(["s + k", "k", "x + y"], private=[*SECRETS, "-_"])
     check_recipe(MIXED, known, known.recipe("s + k + k"), "s + k + k", ["-_"])

@@ -9,8 +9,9 @@ from cru_plugin.knowledge.multisets import Counts, MultisetDeducer
 from cru_plugin.knowledge.words import WordDeducer
 from cru_plugin.solvers.deducer import Deducer, is_probe
 from cru_plugin.terms.signature import Equation
+from cru_plugin.terms.sorts import Sort
 from cru_plugin.terms.symbols import LITERAL_SYMBOL, Symbol
-from cru_plugin.terms.term import Term, is_folded, subterms
+from cru_plugin.terms.term import Term, is_folded, subterms, variables
 from cru_plugin.unification.engine import Engine
 
 FRESH: Final = "Fresh"  # the sort of the names that Tamarin and Maude-NPA make unguessable
@@ -136,6 +137,22 @@ class Attacker:
         if symbol is LITERAL_SYMBOL:
             return term.key not in self.powers.private and term.sort.name != FRESH
         return term.sort.name in self.powers.public or is_probe(term)
+
+    def name_sort(self, sort: Sort) -> Sort:
+        """The sort for a name of its own: a public one, if nothing tells that from this one.
+
+        Tamarin has no name that is a mere message.
+        """
+        for lower in sort.members:
+            if lower.name in self.powers.public and lower.leq(sort):
+                lefts = [equation.left for equation in self.engine.equations]
+                tested = [each.sort for each in variables(lefts).values()]
+                for symbol in self.engine.signature.symbols:
+                    for rank in symbol.ranks:
+                        tested += rank.domain
+                if all([lower.leq(each) == sort.leq(each) for each in tested]):
+                    return lower
+        return sort
 
     def has_failed(self, value: Term) -> bool:
         """Whether the normal form of an operator on messages is no message."""

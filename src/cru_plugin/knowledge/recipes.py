@@ -49,6 +49,7 @@ class Writer:
         return self.names[probe]
 
     def new_name(self, sort: Sort) -> Term:
+        sort = self.states[0].attacker.name_sort(sort)
         while True:
             self._count += 1
             name = literal(f"c{self._count}", sort)

@@ -65,7 +65,7 @@ def saturate(
         saturation.use_stuck_cuts()
     except OutOfWork:
         state.is_abandoned = True
-        state.doubt = state.doubt or state.stuck_doubt()
+        state.doubt = state.doubt or state.stuck_doubt() or "the search was given up"
     finally:
         context.max_work = NO_BOUND
     return state
