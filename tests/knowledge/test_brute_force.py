@@ -56,6 +56,12 @@ THEORIES = {
         " eq enc(pair(X, Y), K) = pair(enc(X, K), enc(Y, K)) .",
         "pairs",
     ),
+    "blocks-decrypted": lambda: module(
+        "ops henc dec : Msg Msg -> Msg . vars K M : Msg . eq dec(henc(M, K), K) = M .",
+        "homomorphic-encryption",
+    ),
+    "xor-homomorphism": lambda: Theory.builtin("xor-homomorphism").with_constructors(h=1),
+    "group-homomorphism": lambda: Theory.builtin("group-homomorphism"),
     "malleable": lambda: module(
         "ops senc mal : Msg Msg -> Msg . vars K M X : Msg . eq mal(senc(M, K), X) = senc(X, K) .",
         "symmetric-encryption",

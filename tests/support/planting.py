@@ -39,7 +39,10 @@ class Garden:
                 if value is not None and size(value) < 8:
                     self._add(value)
 
+        spread = [self._spread(random, left) for left in 3 * _distributing(model)]
         self.ways = {value: {} for value in self.pool}
+        for name, args, value in filter(None, spread):
+            self.ways[value].setdefault(name, []).append(args)
         for name in dict.fromkeys(operators):
             for _ in range(12 * values):
                 args = [self._pick(random, kind) for kind in self._domain(name)]
@@ -48,6 +51,20 @@ class Garden:
         for value, ways in self.ways.items():
             if all(arg in self.pool for arg in value.args):
                 ways.setdefault(value.op, []).append(value.args)
+
+    def _spread(self, random, left):
+        """An instance of a distributive law. Its value is too large to come by chance."""
+        model = self.model
+        small = [value for value in self.pool if size(value) < 4]
+        fitting = {v: [t for t in small if v.sort in model.sorts(t)] for v in variables(left)}
+        if not all(fitting.values()):
+            return None
+        chosen = {variable: random.choice(values) for variable, values in fitting.items()}
+        args = [model.value(chosen, arg) for arg in left.args]
+        value = self._value(left.op, args)
+        for each in [*args, value]:
+            self._add(each)
+        return left.op, args, value
 
     def _add(self, value):
         for part in subtrees(value):
@@ -122,6 +139,14 @@ class Garden:
         others = [t for t in others if self.model.kind(t) == self.model.kind(variable)]
         change = {variable: random.choice(others or [variable])}
         return [tuple(self.model.apply(change, side) for side in pair) for pair in planted.pairs]
+
+
+def _distributing(model):
+    return [
+        left
+        for left, right in model.rules
+        if len(right.args) > 1 and all(arg.op == left.op for arg in right.args)
+    ]
 
 
 def random_tree(model, random, leaves, depth, names=None):

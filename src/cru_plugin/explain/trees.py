@@ -96,7 +96,8 @@ class Growth:
             # Nodes are narrowed in order, so those before the last parent are done.
             parents = {node.parent for node in tree.nodes + discarded}
             busy = max([at for at, node in enumerate(tree.nodes) if node in parents], default=0)
-            waiting = tree.nodes[max(busy, tree.nodes.index(tree.frontier[0])) :]
+            first = tree.nodes.index(tree.frontier[0]) if tree.frontier else busy
+            waiting = tree.nodes[max(busy, first) :]
             self._unfinished = {node for node in waiting if self._may_narrow(node)}
         room = self._max_nodes - 1
         for node in tree.nodes[1:] + discarded:
