@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 
-from cru_plugin import LimitExceeded, OptionError, Theory
+from cru_plugin import LimitExceeded, OptionError, Theory, TheoryError, check_theory
 from support import theories
 from support.judging import Trials
 from support.model import Tree, size
@@ -98,3 +98,19 @@ def test_the_shared_key_needs_one_exponent():
         for frame in (["e(g, a)", "b"], ["e(g, b)", "a"]):
             assert str(theory.knowledge(frame, private=["a", "b"]).recipe(key)) == "e(W1, W2)"
         assert theory.knowledge(["e(g, a)", "e(g, b)"], private=["a", "b"]).recipe(key) is None
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_the_checks_pass_modulo_the_permutations(name):
+    theory = model(name).theory.checked()
+    assert check_theory(theory, seconds=None).proved
+    assert name == "commutative" or theory.completed() is theory
+
+
+def test_an_equation_that_tells_the_orders_apart_is_a_fault():
+    first = "op first : M -> M . eq first(e(e(g, X), Y)) = X"
+    theory = Theory.parse(theories.module(SIGNATURE, SOURCES["shares"], first))
+    assert check_theory(theory)["confluence"].verdict == "fails"
+    for call in (theory.checked, theory.completed):
+        with pytest.raises(TheoryError, match="two normal forms"):
+            call()

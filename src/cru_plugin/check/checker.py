@@ -14,6 +14,12 @@ from cru_plugin.check.coherence import check_coherence
 from cru_plugin.check.confluence import check_confluence
 from cru_plugin.check.constructors import check_constructors
 from cru_plugin.check.finite_variants import check_finite_variants
+from cru_plugin.check.permuting import (
+    check_termination_modulo,
+    modulo,
+    permuting_laws,
+    without_laws,
+)
 from cru_plugin.check.report import Finding, Report
 from cru_plugin.check.slips import slips
 from cru_plugin.check.subject import SECONDS, Outcome, Subject
@@ -69,7 +75,7 @@ def check_model(model: TheoryBase | Model, seconds: float | None, progress: Prog
     subject = with_room(Subject.of, core.spec)
     found: dict[str, Finding] = {}
 
-    def run(name: str, check: Callable[..., Outcome], *needs: str) -> None:
+    def run(name: str, check: Callable[..., Outcome], subject: Subject, *needs: str) -> None:
         lacking = " and ".join(need for need in needs if found[need].verdict != "holds")
         if needs:
             check = partial(check, lacking=lacking.replace("well-formed", "well-formedness"))
@@ -86,16 +92,25 @@ def check_model(model: TheoryBase | Model, seconds: float | None, progress: Prog
             name, outcome.verdict, outcome.reason, witness, tuple(terms), outcome.advice
         )
 
-    run("well-formed", check_well_formed)
+    run("well-formed", check_well_formed, subject)
     if subject.signature.flaws():
         return refusal(core.spec.name, found["well-formed"])
-    run("termination", check_termination)
-    run("confluence", check_confluence, "well-formed", "termination")
-    run("coherence", check_coherence)
+    laws = with_room(permuting_laws, subject, Context())
+    oriented = with_room(Subject.of, without_laws(subject, laws)) if laws else subject
+
+    def confluence(_: Subject, lacking: str, context: Context) -> Outcome:
+        return check_confluence(
+            modulo(subject, laws, context) if laws else subject, lacking, context
+        )
+
+    termination = partial(check_termination_modulo, laws) if laws else check_termination
+    run("termination", termination, oriented)
+    run("confluence", confluence, subject, "well-formed", "termination")
+    run("coherence", check_coherence, oriented)
     if found["termination"].verdict == "fails":
         found["finite-variants"] = Finding("finite-variants", "unknown", "it needs termination")
     else:
-        run("finite-variants", check_finite_variants, "confluence")
-    run("constructors", check_constructors)
+        run("finite-variants", check_finite_variants, subject, "confluence")
+    run("constructors", check_constructors, oriented)
     warnings = tuple(worded(core, show, [line])[0] for line in with_room(list, slips(subject)))
     return Report(core.spec.name, tuple(found.values()), warnings)

@@ -12,12 +12,15 @@ from cru_plugin.check import presentation
 from cru_plugin.check.coherence import missing_extensions
 from cru_plugin.check.completion import Completion, Rule, Stuck, larger, smaller
 from cru_plugin.check.exact import lone_destructors, solved_exactly
+from cru_plugin.check.permuting import permuting_laws, without_laws
+from cru_plugin.check.screening import find_fault
 from cru_plugin.check.subject import Line, Subject, cite
 from cru_plugin.check.witness import Show, worded
 from cru_plugin.errors import LimitExceeded, OutOfWork, TheoryError, VariantsDiverge
 from cru_plugin.narrowing.folding import Narrowing, NarrowingBounds
 from cru_plugin.runtime.context import Context
 from cru_plugin.syntax.spec import EquationSpec, ModuleSpec, encode
+from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import make
 from cru_plugin.unification.engine import Engine
 
@@ -63,6 +66,22 @@ class _Mending:
     def best(self, exact: bool) -> Mended:
         """The first completion with finite variants, or else the first."""
         self._present(presentation.with_axioms(self.subject, self.context))
+        laws = permuting_laws(self.subject, self.context)
+        return self._beside(laws, exact) if laws else self._oriented(exact)
+
+    def _beside(self, laws: list[Equation], exact: bool) -> Mended:
+        """Equations that permute stay as they are. The others must not need to know of them."""
+        before = self.subject.spec.equations
+        spec = without_laws(self.subject, laws)
+        back = {new: old for new, old in zip(spec.equations, before, strict=True) if new != old}
+        self.subject = Subject.of(spec)
+        found = self._oriented(exact)
+        spec = found.spec._replace(equations=tuple(back.get(e, e) for e in found.spec.equations))
+        if fault := find_fault(TheoryCore(spec), self.show):
+            raise TheoryError(f"{spec.name} cannot be completed modulo its permutations: {fault}")
+        return found._replace(spec=spec)
+
+    def _oriented(self, exact: bool) -> Mended:
         without_identities = presentation.without_identities(self.subject)
         found = None
         if without_identities[1]:  # an `id:` stays if that is easy, as it seldom is

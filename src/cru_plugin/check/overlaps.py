@@ -42,7 +42,7 @@ def forks(one: Equation, other: Equation, rewriter: Rewriter, context: Context) 
     for outer, inner, at_root in ways:
         for peak, *sides in _overlaps(outer, inner, at_root, context):
             if sides[0] != sides[1]:
-                first, second = rewriter.normalize_all(sides, context)
+                first, second = rewriter.canonical_all(sides, context)
                 if first != second:
                     yield Fork(peak, first, second, outer, inner)
 

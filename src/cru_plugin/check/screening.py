@@ -15,6 +15,7 @@ from cru_plugin.check.witness import Show, worded
 from cru_plugin.errors import LimitExceeded, OutOfWork
 from cru_plugin.runtime.context import Context
 from cru_plugin.runtime.depth import deep
+from cru_plugin.solvers.permutations import laws_of, with_permutations
 from cru_plugin.terms.signature import Equation
 from cru_plugin.terms.term import variables
 
@@ -62,6 +63,9 @@ def _gets_smaller(rule: Equation) -> bool:
 def _fork(subject: Subject, own: list[Equation], context: Context) -> Outcome | None:
     rewriter = subject.rewriter(context)
     claimed = [rule for rule in subject.equations if rule not in own]
+    if rewriter.permuted:
+        laws = laws_of(rewriter, context)
+        own = [each for rule in own for each in with_permutations(rule, laws, context)]
     # Sums come last: their unifiers could use up the budget.
     rules = [each for rule in own for each in with_extensions(subject, rule, context)]
     pairs = [(one, other) for i, one in enumerate(rules) for other in rules[: i + 1] + claimed]

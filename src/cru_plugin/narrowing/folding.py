@@ -93,6 +93,8 @@ class Narrowing:
         """Replace the frontier with the next layer, which is empty at the end."""
         first = len(self.nodes)
         self.layers += 1
+        if self.bounds.is_wary and self.rewriter.permutes_deeply:
+            self.bounds = _WARY
         if self.bounds.is_wary and self.rewriter.distributive:
             self._look_for_law()
         outer = self.context.max_work

@@ -91,6 +91,7 @@ class Rewriter:
         self.evaluators: list[Evaluator | None] = [None for _ in signature.symbols]
         self.distributive: dict[Symbol, list[DistributiveLaw]] = {}
         self.permuted: set[Symbol] = set()  # whose equations reorder ground terms, and no others
+        self.permutes_deeply = False  # whether narrowing with those has no end
         self.modulo: dict[Symbol, DistributiveLaw] = {}  # whose rules match modulo such a law
         for rule in coherent_rules(equations, context):
             for symbol in roots(rule.left, signature):

@@ -166,7 +166,7 @@ class _PermutationDeducer(Deducer):
 
 def recognise(rewriter: Rewriter, found: list[Solver], context: Context) -> list[Solver]:
     """It also closes every other left side, which must match whichever member is the least."""
-    laws = _laws(rewriter, context)
+    laws = laws_of(rewriter, context)
     if not laws:
         return []
     size = max([law.left.size for law in laws])
@@ -180,6 +180,7 @@ def recognise(rewriter: Rewriter, found: list[Solver], context: Context) -> list
             closed = with_permutations(Equation(rule.left, rule.right), laws, context)
             rules += [OrientedEquation(e.left, e.right, rule.errors_only) for e in closed[1:]]
     rewriter.permuted = set(solver.symbols)
+    rewriter.permutes_deeply = solver.closure is None
     return [solver]
 
 
@@ -195,7 +196,7 @@ def with_permutations(rule: Equation, laws: list[Equation], context: Context) ->
     return [rule, *[each for each in closed if each is not rule]]
 
 
-def _laws(rewriter: Rewriter, context: Context) -> list[Equation]:
+def laws_of(rewriter: Rewriter, context: Context) -> list[Equation]:
     """The permuting equations whose operators have no other equation, in both directions."""
     rules = {
         symbol: [Equation(rule.left, rule.right) for rule in rewriter.rules[symbol.index]]

@@ -26,12 +26,12 @@ from cru_plugin.terms.term import Term
 
 # Solvers run in the reverse order, so one that builds on another comes after it here.
 RECOGNISERS: Final[list[Recogniser]] = [
-    permutations.recognise,
     groups.recognise,
     homomorphism.recognise,
     exponentiation.recognise,
     pairing.recognise,
     distribution.recognise,
+    permutations.recognise,
     ciphers.recognise,
 ]
 
