@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from attrs import field, frozen
@@ -25,11 +26,24 @@ class Model:
 
     def parse_term(self, text: str) -> Term:
         """Read a term in ProVerif's syntax. A name that is not declared is a variable."""
-        node = parse(tokens(Source(text)), "term")
-        term = TermReader(self.theory, self._signature).value(node, Place({}, {}, is_open=True))
-        if term is None:
-            raise node.word.error("this term fails, so it is no message")
-        return term
+        return self._read([text], is_whole=False)[0]
+
+    def parse_terms(self, texts: Iterable[str]) -> list[Term]:
+        """Read the terms of one question. A variable whose type none of them shows has any."""
+        return self._read(texts, is_whole=True)
+
+    def _read(self, texts: Iterable[str], is_whole: bool) -> list[Term]:
+        nodes = [parse(tokens(Source(text)), "term") for text in texts]
+        reader, place = TermReader(self.theory, self._signature), Place({}, {}, is_open=True)
+        for node in nodes if self._signature.typed else ():  # to learn the variables' types
+            reader.value(node, place)
+        reader.needs_types = not is_whole
+        terms = []
+        for node in nodes:
+            if (term := reader.value(node, place)) is None:
+                raise node.word.error("this term fails, so it is no message")
+            terms.append(term)
+        return terms
 
     def format_term(self, term: Term) -> str:
         """The term in ProVerif's syntax. An answer's new variable #1 is written new_1."""

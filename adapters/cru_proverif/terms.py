@@ -47,6 +47,7 @@ class TermReader:
         self.signature = signature
         self.in_law = in_law
         self.variables: dict[str, Term] = {}
+        self.needs_types = False  # or else a variable whose type is not shown has any
         self.bodies: dict[str, Node] = {}
 
     def value(self, node: Node, place: Place, sort: str | None = None) -> Value:
@@ -90,7 +91,7 @@ class TermReader:
             return (yield from self._let(node, place, sort))
         if kind in ("equal", "unequal"):
             left = yield self._value(parts[0], place, None)
-            right = yield self._value(parts[1], place, left and left.sort)
+            right = yield self._value(parts[1], place, None)
             if self._fails(left, word) or self._fails(right, word):
                 return None
             return self._boolean(self._equal(left, right, word) == (kind == "equal"))
@@ -133,15 +134,18 @@ class TermReader:
         if rest:
             return self._variable(word, self._sort(self.signature.type_of(rest[0], {})))
         if self.signature.typed and sort in (None, names.ANY):
-            if word.text not in self.variables:
+            if self.needs_types and word.text not in self.variables:
                 raise word.error(f"the type of {word.text} is not known: write {word.text}: type")
-            return self.variables[word.text]
-        return self._variable(word, (sort or "").strip("[]") if self.signature.typed else "Msg")
+            return self.variables.get(word.text) or self._leaf(word, names.ANY)
+        return self._variable(word, sort if sort and self.signature.typed else names.MESSAGE)
 
-    def _variable(self, word: Word, sort: str) -> Term:
+    def _leaf(self, word: Word, sort: str) -> Term:
         if literal := names.read_literal(word.text):
             return self.theory.literal(literal, sort)
-        new = self.theory.var(names.read_variable(word.text), sort)
+        return self.theory.var(names.read_variable(word.text), sort)
+
+    def _variable(self, word: Word, sort: str) -> Term:
+        new = self._leaf(word, sort)
         known = self.variables.setdefault(word.text, new)
         if known != new:
             raise word.error(f"{word.text} has two types, {known.sort} and {sort}")

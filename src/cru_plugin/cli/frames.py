@@ -22,6 +22,7 @@ from cru_plugin import (
 )
 from cru_plugin.api.core import hint
 from cru_plugin.cli import console, models, options, pictures
+from cru_plugin.interchange.problems import terms_in
 from cru_plugin.interchange.registry import NativeModel
 
 _LONGEST: Final = 2_000  # symbols in a recipe that is printed whole
@@ -48,6 +49,10 @@ class Setting:
         self.args = args
         self.limits = options.limits(args)
         self.model: Model = models.model_for(args, *texts)
+        self._terms: dict[str, list[Term]] = {}  # a text may make a new name each time it is read
+        if not isinstance(self.model, NativeModel):
+            for text, term in zip(texts, terms_in(self.model, texts), strict=True):
+                self._terms.setdefault(text, []).append(term)
         names = [name for listed in args.private or () for name in _names(listed)]
         self.private = [op for name in names if (op := self._operator(name))]
 
@@ -58,7 +63,7 @@ class Setting:
             if spelling in declared:
                 return spelling
         try:
-            term = self.model.parse_term(name)
+            [term] = terms_in(self.model, [name])
         except CruError:
             close = hint(name, declared)
             if name.isidentifier() and f"_{name}_" not in declared:
@@ -71,7 +76,7 @@ class Setting:
 
     def term(self, text: str) -> Term | str:
         """Maude's text stays text, so that a variable has one sort in the whole frame."""
-        return text if isinstance(self.model, NativeModel) else self.model.parse_term(text)
+        return text if isinstance(self.model, NativeModel) else self._terms[text].pop(0)
 
     def knowledge(self, texts: list[str]) -> Knowledge:
         make = getattr(self.model, "knowledge", self.model.theory.knowledge)

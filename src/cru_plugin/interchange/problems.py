@@ -11,7 +11,7 @@ from cru_plugin.interchange.registry import Model
 
 def pairs_in(model: Model, text: str, arrow: str) -> list[tuple[Term, Term]]:
     """The sides of `l =? r /\\ …`. `arrow` is a regular expression."""
-    pairs = []
+    texts = []
     for equation in _split(text, r"/\\|∧"):
         sides = _split(equation, arrow)
         if len(sides) == 1:
@@ -19,8 +19,15 @@ def pairs_in(model: Model, text: str, arrow: str) -> list[tuple[Term, Term]]:
         if len(sides) != 2:
             column = text.find(equation) + 1
             raise ParseError("expected two terms with =? between them", 1, column, "", text)
-        pairs.append((model.parse_term(sides[0]), model.parse_term(sides[1])))
-    return pairs
+        texts += sides
+    terms = terms_in(model, texts)
+    return list(zip(terms[::2], terms[1::2], strict=True))
+
+
+def terms_in(model: Model, texts: list[str]) -> list[Term]:
+    """Terms that share their variables, so that one may show the type of another's."""
+    together = getattr(model, "parse_terms", None)
+    return list(together(texts) if together else map(model.parse_term, texts))
 
 
 def _split(text: str, separator: str) -> list[str]:

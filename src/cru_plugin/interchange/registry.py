@@ -21,7 +21,8 @@ class Model(Protocol):
 
     It may also have `rules`, each with a `name`, and `rule_variants(rule, *, limits=None)`, a
     sequence of substitutions, or of objects with a `substitution`. `cru variants` shows them.
-    The commands print its `notes`, if it has any, on what was left out of the file.
+    The commands print its `notes`, if it has any, on what was left out of the file. They read
+    the terms of one question with `parse_terms(texts)`, if it has that.
     """
 
     @property
