@@ -30,7 +30,7 @@ def detect(text: str, path: str) -> bool:
 
     if path.lower().endswith((".pv", ".pvl")):
         return True
-    declaration = r"(?m)^[ \t]*(?:fun +[\w']+ *\([\w', ]*\)|(?:free|const) [\w', ]+) *: *\w"
+    declaration = r"(?m)^[ \t]*(?:fun\s+[\w']+\s*\([\w',\s]*\)|(?:free|const)\s[\w', \t]+)\s*:"
     foreign = path.lower().endswith((".maude", ".spthy", ".sapic"))
     return not foreign and re.search(declaration, text) is not None
 

@@ -6,6 +6,7 @@ choice that depends on what a variable stands for is no term, and is refused.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -284,9 +285,23 @@ class TermReader:
             return (yield self._bind(same, value, place, needed))
         for number, part in enumerate(parts, 1):
             inner = self._apply(names.projection(number, symbol.operator), [value])
+            if kind == "tuple" and not self._has_type(part, inner, place):
+                return None
             if not (place := (yield self._bind(part, inner, place, needed))):
                 return None
         return place
+
+    def _has_type(self, pattern: Node, value: Value, place: Place) -> bool:
+        """A tuple's parts may be of any type, so a pattern's type is a test."""
+        stated = {"variable": pattern.parts[1:], "anything": pattern.parts}.get(pattern.kind)
+        if not (stated and self.signature.typed):
+            return True
+        if value is None or self._fails(value, pattern.word):
+            return False
+        found = self.theory.normalize(value, limits=EFFORT).sort
+        if found == names.ANY:
+            raise self._undecided(pattern.word, "whether this has the type")
+        return found == self._sort(self.signature.type_of(stated[0], place.scope))
 
     def _needing(self, needed: Iterable[Value], result: Value, word: Word) -> Value:
         """The result, which fails if one of the others does. It does so itself if it holds them."""
@@ -295,7 +310,8 @@ class TermReader:
         for value in needed:
             if value is None:
                 return None
-            if not is_message(value) and value not in parts_of(result) and self._fails(value, word):
+            held = is_message(value) or _demand(value) in map(_demand, parts_of(result))
+            if not held and self._fails(value, word):
                 return None
         return result
 
@@ -347,6 +363,13 @@ class TermReader:
 
     def _undecided(self, word: Word, question: str, advice: str = "") -> ParseError:
         return word.error(f"{question} depends on the variables, and no term can say that{advice}")
+
+
+def _demand(term: Term) -> object:
+    """Terms with the same demand fail together, as do all the projections of some data."""
+    if isinstance(term, App) and (found := re.fullmatch(r"[0-9]+-proj-(.*)", term.op)):
+        return found[1], term.args
+    return term
 
 
 def _pairs(rule: Rule, args: list[Value]) -> list[tuple[Term, Term]] | None:

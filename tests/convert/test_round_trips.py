@@ -19,6 +19,7 @@ from cru_plugin import (
 from cru_plugin.api.composing import builtin_names
 from support.seeds import randoms
 
+UNSORTED = {"tamarin": (".spthy", ".pv.untyped"), "proverif": ".pv"}
 LIMITS = Limits(steps=10_000_000)
 
 
@@ -105,15 +106,15 @@ def answers(theory, left, right):
     return result
 
 
-@pytest.mark.parametrize("to", ["maude", "maude-npa", "tamarin", "json"])
+@pytest.mark.parametrize("to", ["maude", "maude-npa", "tamarin", "proverif", "json"])
 def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
     carried_over = compared = 0
     for name, theory in theories.items():
         try:
             there = trip(theory, to)
         except TheoryError as error:
-            assert to == "tamarin" and not name.endswith(".spthy"), (name, error)
-            with pytest.warns(UserWarning, match="tamarin cannot hold"):
+            assert to in UNSORTED and not name.endswith(UNSORTED[to]), (name, error)
+            with pytest.warns(UserWarning, match=f"{to} cannot hold"):
                 formats()[to].loads(convert(theory, to, lossy=True))
             continue
         back = trip(there.theory, "json")

@@ -19,13 +19,14 @@ SAVED = {
 
 @pytest.mark.parametrize("how", SAVED)
 @pytest.mark.parametrize(
-    "name, comment", [("maude", "---"), ("tamarin", "//"), ("maude_npa", "---")]
+    "name, comment",
+    [("maude", "--- {}"), ("tamarin", "// {}"), ("maude_npa", "--- {}"), ("proverif", "(* {} *)")],
 )
 def test_the_theory_is_the_same(cru, tmp_path, name, comment, how):
     text = seeds(name)[0].decode().partition(TERMS)[0] + "\n"
     clean, saved = tmp_path / "clean.txt", tmp_path / "my modèle (2).txt"
     clean.write_text(text, "utf-8")
-    saved.write_bytes(SAVED[how](f"{comment} à la Bézout\n{text}"))
+    saved.write_bytes(SAVED[how](comment.format("à la Bézout") + f"\n{text}"))
     wanted, found = (cru("convert", path, "--to", "maude") for path in (clean, saved))
     assert wanted.returncode == 0 and " eq " in wanted.stdout
     assert (found.returncode, found.stdout) == (0, wanted.stdout)

@@ -13,8 +13,12 @@ import atheris
 
 from fuzz.mutation import mutate
 
-with atheris.instrument_imports(include=["cru_plugin", "cru_tamarin", "cru_maude_npa"]):
-    import cru_plugin.storage.documents  # noqa: F401 (these three are otherwise imported late)
+with atheris.instrument_imports(
+    include=["cru_plugin", "cru_tamarin", "cru_maude_npa", "cru_proverif"]
+):
+    import cru_plugin.storage.documents  # noqa: F401 (these are otherwise imported late)
+    import cru_proverif.reader  # noqa: F401
+    import cru_proverif.writer  # noqa: F401
     import cru_tamarin.reader  # noqa: F401
     import cru_tamarin.wire.commands  # noqa: F401
     from fuzz import targets

@@ -1,11 +1,13 @@
 """One function for each parser. It takes any bytes, and raises only if it finds a fault."""
 
 import re
+import warnings
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 import cru_maude_npa
+import cru_proverif
 import cru_tamarin
 from cru_plugin import (
     CruError,
@@ -71,6 +73,16 @@ def maude_npa(data):
         _terms_survive(terms, model.parse_term, model.format_term)
 
 
+def proverif(data):
+    with refusal():
+        text, _, terms = decode_text(data).partition(TERMS)
+        model = cru_proverif.loads(text)
+        _survives_json(model.theory)
+        with _accepted(), warnings.catch_warnings(action="ignore"):
+            cru_proverif.loads(cru_proverif.dumps(model.theory))
+        _terms_survive(terms, model.parse_term, model.format_term)
+
+
 def json(data):
     named = re.search(rb'"type": "(\w+)"', data)
     types = {b"term": Term, b"substitution": Substitution, b"query": Query, b"theory": Theory}
@@ -89,7 +101,7 @@ def wire(data):
         assert not re.match(rb"cru-maude: error: \w+Error: ", reply), reply
 
 
-TARGETS = {target.__name__: target for target in (maude, tamarin, maude_npa, json, wire)}
+TARGETS = {target.__name__: target for target in (maude, tamarin, maude_npa, proverif, json, wire)}
 
 
 def seeds(name):
