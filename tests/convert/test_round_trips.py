@@ -19,18 +19,22 @@ from cru_plugin import (
 from cru_plugin.api.composing import builtin_names
 from support.seeds import randoms
 
-UNSORTED = {"tamarin": (".spthy", ".pv.untyped"), "proverif": ".pv"}
+UNSORTED = {"tamarin": ".spthy", "proverif": ".pv"}  # each can hold its own files
+SOURCES = ["built-in", "maude-npa-models", "tamarin-models"]
+SUFFIXES = (".maude", ".spthy", ".pv")
 LIMITS = Limits(steps=10_000_000)
 
 
 @cache
 def published(shared, folder):
-    paths = sorted((shared / "cases" / folder).glob("*.[ms][ap]*[ey]"))
+    paths = sorted(
+        path for path in (shared / "cases" / folder).iterdir() if path.suffix in SUFFIXES
+    )
     theories = {load_model(path).theory: path.name for path in paths}
     return {name: theory for theory, name in theories.items()}
 
 
-@pytest.fixture(params=["built-in", "maude-npa-models", "tamarin-models"])
+@pytest.fixture(params=SOURCES)
 def theories(request):
     if request.param != "built-in":
         return published(request.getfixturevalue("shared"), request.param)
@@ -55,7 +59,7 @@ def random_term(theory, random, sort, depth):
         values = {v: random_term(theory, random, v.sort, depth - 1) for v in left.variables}
         return instance(theory, left, values)
     if not operators or random.random() < 0.25:
-        return theory.var(f"{random.choice('XY')}{sort.strip('[]%')}", sort)
+        return theory.var(f"{random.choice('XY')}{sort.strip('[]%')}", sort.strip("[]"))
     op = random.choice(operators)
     args = [random_term(theory, random, each, depth - 1) for each in op.domain]
     return theory.app(op.name, *args, sort=op.result)
@@ -106,10 +110,16 @@ def answers(theory, left, right):
     return result
 
 
+@pytest.mark.filterwarnings("ignore:.*(ProVerif reads|proverif cannot hold|left out|axiom)")
+@pytest.mark.parametrize("theories", [*SOURCES, "proverif-models"], indirect=True)
 @pytest.mark.parametrize("to", ["maude", "maude-npa", "tamarin", "proverif", "json"])
 def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
     carried_over = compared = 0
     for name, theory in theories.items():
+        if to == "proverif" and any(
+            op.destructor and op.result == "Msg" for op in theory.operators
+        ):
+            continue  # there, a destructor that fails makes the whole term fail
         try:
             there = trip(theory, to)
         except TheoryError as error:
@@ -126,7 +136,7 @@ def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
             assert there.theory.normalize(carried) == normal, (name, term)
             returned = back.carry(carried)
             assert back.theory.normalize(returned) == back.carry(normal), (name, term)
-            if to != "tamarin":  # which gives what it has built in its own names
+            if to not in UNSORTED:  # which give what they have built in their own names
                 assert returned == term, (name, term)
 
             left, right = random_terms(theory, random, 2, depth=1)
@@ -144,8 +154,8 @@ def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
                     subject = back.theory.rename(image)[0]
                     assert any(back.theory.match([(u(returned_left), subject)]) for u in found)
     assert compared >= 0.8 * carried_over
-    # Tamarin can hold none of Maude-NPA's models, so those show only the refusal.
-    assert carried_over or (to == "tamarin" and all(name.endswith(".maude") for name in theories))
+    # These can hold none of Maude-NPA's models, so those show only the refusal.
+    assert carried_over or (to in UNSORTED and all(name.endswith(".maude") for name in theories))
 
 
 def test_maude_loads_the_output_and_finds_the_same_normal_forms(theories, maude):
