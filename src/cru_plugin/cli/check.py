@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "theory",
         metavar="NAME[,NAME...]|FILE",
-        help="built-in theories, or a Maude, Tamarin, Maude-NPA or JSON file",
+        help="built-in theories, or a Maude, Tamarin, ProVerif, Maude-NPA or JSON file",
     )
     options.add_loading(parser)
     parser.add_argument(

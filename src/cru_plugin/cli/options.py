@@ -16,7 +16,7 @@ def add_theory(parser: ArgumentParser, screened: bool = True) -> None:
         "--theory",
         required=True,
         metavar="NAME[,NAME...]|FILE",
-        help="built-in theories, and files: a Maude, Tamarin, Maude-NPA or JSON file",
+        help="built-in theories, and files: a Maude, Tamarin, ProVerif, Maude-NPA or JSON file",
     )
     add_loading(parser)
     if screened:
@@ -32,7 +32,7 @@ def add_loading(parser: ArgumentParser) -> None:
         dest="flags",
         action="append",
         metavar="FLAG",
-        help="define a flag for a Tamarin file's #ifdef; may be repeated",
+        help="define a flag for Tamarin's #ifdef, or a .m4.pv file; may be repeated",
     )
     parser.add_argument(
         "--lib",
