@@ -35,6 +35,8 @@ def run(request, cru, tmp_path):
         (["variants", "sym_dec(x, g)"], 0, "sym_enc(new_1, g)"),
         (["normalize", "sym_dec(sym_enc((s, t), g), g)"], 0, "(s, t)"),
         (["explain", "sym_dec(x, g) =? (s, t)"], 0, "sym_enc((s, t), g)"),
+        (["check"], 0, "is fit"),
+        (["check", "--fix"], 0, "(* nothing needed mending *)"),
         (["convert", "--to", "maude"], 0, "op sym-dec"),
         (["deduce", "exp(g, a)", "b", "--goal", "exp(exp(g, b), a)"], 0, "by exp(W1, W2)"),
         (["deduce", "exp(g, a)", "exp(g, b)", "--goal", "exp(exp(g, b), a)"], 1, "not derivable"),
