@@ -53,7 +53,8 @@ def test_command(run, words, status, shown):
 
 def test_fix_prints_a_model_with_the_missing_equation(cru, tmp_path):
     path = tmp_path / "model.pv"
-    path.write_text("""const a, b: bitstring. fun f(bitstring): bitstring. fun h(bitstring): bitstring.
+    path.write_text("""const a, b: bitstring.
+        fun f(bitstring): bitstring. fun h(bitstring): bitstring.
         equation forall x: bitstring; f(h(x)) = x; h(a) = b.""")
     assert cru("check", path).returncode == 1
     path.write_text(cru("check", "--fix", path).stdout)

@@ -93,7 +93,8 @@ def test_a_rule_applies_modulo_the_equations():
     model = loads("""const a, k: bitstring.
         fun e(bitstring, bitstring): bitstring. fun d(bitstring, bitstring): bitstring.
         reduc forall x: bitstring; undo(d(x, k)) = x.
-        equation forall x, y: bitstring; d(e(x, y), y) = x; forall x, y: bitstring; e(d(x, y), y) = x.
+        equation forall x, y: bitstring; d(e(x, y), y) = x.
+        equation forall x, y: bitstring; e(d(x, y), y) = x.
     """)
     assert normal(model, "undo(a)") == "e(a, k)"  # since a is d(e(a, k), k)
 
