@@ -132,3 +132,10 @@ def test_maude_narrows_with_a_built_in_xor(maude):
     assert "U --> j # k" in maude(f"{module}variant unify U # k =? j .\n")
     assert convert(Theory.parse(module), "maude") == module
     assert cru_maude_npa.loads(convert(Theory.parse(module), "maude-npa")).theory == model.theory
+
+
+def test_an_equation_without_variant_is_warned_of(cru, tmp_path):
+    path = tmp_path / "unmarked.maude"
+    path.write_text("fmod U is sort Msg . ops f g : Msg -> Msg . eq f(g(X:Msg)) = X:Msg . endfm")
+    done = cru("convert", path, "--to", "maude-npa")
+    assert done.returncode == 0 and "`f(g(X)) = X` lacks [variant]" in done.stderr

@@ -26,5 +26,12 @@ def run(args: Namespace) -> int:
         text = convert(model, args.to, term=args.term, lossy=args.lossy)
     for loss in losses:
         console.say(f"warning: {loss.message}")
+    for each in model.theory.equations if args.term is None else ():
+        if not (each.variant or each.nonexec):
+            place = f"{each.place}: " if each.place else ""
+            fate = "it stays unmarked" if args.to in ("maude", "json") else f"{args.to} will"
+            console.say(
+                f"warning: {place}`{each}` lacks [variant], so Maude cannot narrow with it; {fate}"
+            )
     print(text.rstrip("\n"))
     return console.DONE
