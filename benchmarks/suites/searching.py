@@ -19,11 +19,10 @@ TREE = """mod TREE is sorts Word State . op e : -> Word . ops l r : Word -> Word
 
 def run(settings: Settings) -> Table:
     table = Table("Searches with rules, whole process", ["", "Maude", "ours", "ratio"])
+    rounds = max(settings.rounds, 10)  # our runs are short enough for one slow start to show
     for path in sorted(CASES.glob("*.maude")):
         maude = partial(execute, program("maude"), "-no-banner", "-no-advise", "-batch", path)
-        theirs, ours = best_of(
-            settings.rounds, maude, partial(execute, program("cru"), "run", path)
-        )
+        theirs, ours = best_of(rounds, maude, partial(execute, program("cru"), "run", path))
         assert theirs.replies is not None and ours.replies is not None
         referee.compare_existence(*(_solutions(each) for each in (ours.replies, theirs.replies)))
         ratio = theirs.seconds / ours.seconds
