@@ -189,6 +189,25 @@ def test_a_law_without_a_solver_stops_and_says_why(text):
         theory.unify("*(X, Y) =? *(Y, a) ++ Z", limits=LIMITS)
 
 
+@pytest.mark.parametrize(
+    ("ranks", "problem", "solution"),
+    [
+        ("op hom : Msg -> Low", "hom(hom(X)) =? hom(Y)", {"X": "a", "Y": "hom(a)"}),
+        ("op hom : Msg -> Low", "f(hom(X)) xor f(hom(Y)) =? zero", {"X": "a", "Y": "a"}),
+        ("op hom : Low -> Low", "L:Low xor hom(X) =? hom(a)", {"X": "a xor c", "L:Low": "hom(c)"}),
+        ("op hom : Low -> Low", "hom(X xor Y) =? L:Low", {"X": "a xor c", "Y": "a"}),
+    ],
+)
+def test_sorts_of_images_and_of_subgroups(ranks, problem, solution):
+    low = "sort Low . subsort Low < Msg . ops c zero : -> Low ."
+    theory = extended(
+        "xor-homomorphism", f"{low} op _xor_ : Low Low -> Low [assoc comm] . {ranks} ."
+    )
+    result = theory.unify(problem, limits=LIMITS)
+    assert result.complete and len(result) == 1
+    assert is_covered(theory, result, {theory.term(v): theory.term(t) for v, t in solution.items()})
+
+
 def test_shared_pairs_are_split_once():
     theory = extended("homomorphic-encryption")
     doubling = " /\\ ".join(f"X{n + 1} =? pair(X{n}, X{n})" for n in range(40))

@@ -163,6 +163,12 @@ SOURCES = {
     "xor-homomorphism-sorted": module(
         _KEYS, "op n : M -> E . op h : M -> M", xor("K"), homomorphism("K", "x", "o")
     ),
+    "xor-homomorphism-subgroup": module(
+        _KEYS,
+        "op x : K K -> K [assoc comm] . op w : K -> K . op h : M -> M",
+        xor("M", "K"),
+        homomorphism("M", "x", "o"),
+    ),
     "xor-homomorphism-destructors": module(
         _MESSAGES, _DESTRUCTORS, xor("M"), homomorphism("M", "x", "o")
     ),

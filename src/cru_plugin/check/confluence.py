@@ -46,7 +46,7 @@ def check_confluence(subject: Subject, lacking: str, context: Context) -> Outcom
         return Outcome("unknown", "associative unification may have missed a critical pair")
     joined = "every critical pair is joinable"
     if lone:
-        joined += f", as {', '.join(sorted(lone))} is matched modulo a law (Maude does not do so)"
+        joined += f"; unlike Maude, the engine matches {', '.join(sorted(lone))} modulo a law"
     if lacking:
         return Outcome("unknown", f"{joined}, which proves nothing without {lacking}")
     return Outcome("holds", joined)

@@ -24,8 +24,9 @@ from cru_plugin.solvers.base import (
 )
 from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.groups import Group
+from cru_plugin.solvers.linear.cases import sum_case
 from cru_plugin.solvers.linear.module import Vector
-from cru_plugin.solvers.linear.solver import modules_of, sum_case
+from cru_plugin.solvers.linear.solver import modules_of
 from cru_plugin.solvers.raising import Action, PowerDeducer
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.sorts import Sort

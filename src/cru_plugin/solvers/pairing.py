@@ -15,8 +15,8 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.solvers.base import SOLVED, Blocked, Case, Outcome, Solver
 from cru_plugin.solvers.deducer import Deducer
 from cru_plugin.solvers.exponentiation import Power
+from cru_plugin.solvers.linear.cases import sum_case
 from cru_plugin.solvers.linear.module import Vector
-from cru_plugin.solvers.linear.solver import sum_case
 from cru_plugin.solvers.raising import PairingDeducer
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.sorts import Sort

@@ -99,6 +99,7 @@ class Elimination:
         self.relaxed = False  # whether to ignore cycles and sorts, to learn what else is forced
         self._solved: list[Column] = []
         self._introduced: set[Column] = set()
+        self._shifted: list[tuple[Column, Column]] = []  # each with the new one in its place
 
     def run(self) -> None:
         self._solve_units()
@@ -264,7 +265,9 @@ class Elimination:
 
     def _shift(self, column: Column, shift: dict[Column, int]) -> None:
         """Change variables: the column becomes a new one plus `shift`."""
-        shift[self._introduce(column)] = 1
+        fresh = self._introduce(column)
+        self._shifted.append((column, fresh))
+        shift[fresh] = 1
         for row in list(column.rows):
             self.context.tick(len(shift))
             times = row.entries[column]
@@ -272,6 +275,20 @@ class Elimination:
             row.add(column, row.ring.negate(times))
         column.value = shift
         self._solved.append(column)
+
+    def original(self, column: Column) -> Vector:
+        """What a column stands for, over the atoms that the rows had at first."""
+        group = column.group
+        terms: dict[Column, Term] = {}
+        for old, new in self._shifted:
+            if old.group is group:
+                self.context.tick(len(old.value or {}))
+                vector = group.vector(terms.get(old, old.term))
+                for each, times in (old.value or {}).items():
+                    if each is not new:
+                        group.add(vector, terms.get(each, each.term), group.ring.negate(times))
+                terms[new] = group.term(vector)
+        return group.vector(terms.get(column, column.term))
 
     def define(self, definitions: Bindings) -> None:
         """Add each solved variable's sum, over the columns that were not solved."""

@@ -1,12 +1,12 @@
 """The one solver for the sums of all a theory's groups.
 
 Its splits end: a merge leaves fewer aliens, a collapse fewer variables, and an atom is taken for
-no sum of a group only once.
+no sum of a group only once. Only a few sums are lowered to a subgroup.
 """
 
 from __future__ import annotations
 
-from typing import cast, final
+from typing import Final, cast, final
 
 from cru_plugin.axioms.shapes import collapses, collapsible
 from cru_plugin.rewriting.purification import Hole
@@ -25,6 +25,8 @@ from cru_plugin.solvers.linear.system import Atomic, LinearSystem
 from cru_plugin.solvers.solved_form import SolvedForm
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Pair, Term, pairs_of, variables
+
+_LOWERINGS: Final = 8
 
 
 @final
@@ -88,10 +90,13 @@ class LinearSolver(Solver):
 
     def solve(self, holes: list[Hole], form: SolvedForm) -> Outcome:
         sums: list[tuple[FreeModule, Vector]] = []
+        named = {} if self.has_finite_variants else self._name_images(holes, form)
         for hole in holes:
             module = self._module[hole.term.symbol]
             vector = module.vector(form.term(hole))
             module.subtract(vector, form.value(hole))
+            if named:
+                _expand(vector, module, named, form.context)
             if vector:
                 sums.append((module, vector))
         constraints = form.constraints()
@@ -113,7 +118,12 @@ class LinearSolver(Solver):
                     form.owners[key] = self._hole_behind(variable, holes, form)
             return SOLVED
 
-        obstacle = system.obstacle(form.apart())
+        generation = max([hole.generation for hole in holes])
+        obstacle = system.obstacle(form.apart(), generation < _LOWERINGS)
+        if obstacle.lowered is not None:
+            for hole in obstacle.lowered.holes:
+                hole.generation = generation + 1
+            return Split([], [obstacle.lowered])
         if obstacle.unknown is not None:
             return Blocked([self._hole_behind(obstacle.unknown, holes, form)])
         if obstacle.collapsible is not None:
@@ -124,6 +134,26 @@ class LinearSolver(Solver):
             states = [[*atomic, (column.term, column.group)] for column in obstacle.shared]
             return Split([], [Case([], state=state) for state in states])
         return Merge(obstacle.merges)
+
+    def _name_images(self, holes: list[Hole], form: SolvedForm) -> dict[Term, Term]:
+        """Define the values whose sort holds only some sums, as that of a homomorphism's images
+        does, but is sure to hold their own. As columns they would have to be narrowed."""
+        named: dict[Term, Term] = {}
+        for hole in holes:
+            module = self._module[hole.term.symbol]
+            value = form.value(hole)
+            if (
+                value.symbol is VARIABLE_SYMBOL
+                and not value.sort.bit & (module.subgroups | module.atomic)
+                and form.rewriter.normal_sort(form.term(hole)).leq(value.sort)
+                and value.key not in form.definitions
+            ):
+                form.define(value, form.term(hole), hole)
+                if form.cycle():
+                    del form.definitions[value.key], form.owners[value.key]
+                else:
+                    named[value] = form.term(hole)
+        return named
 
     def _hole_behind(self, atom: Term, holes: list[Hole], form: SolvedForm) -> Hole:
         """The hole that defines the atom, or else the smallest sum that holds it."""
@@ -138,6 +168,13 @@ class LinearSolver(Solver):
             ):
                 best = hole
         return holes[-1] if best is None else best
+
+
+def _expand(vector: Vector, module: FreeModule, named: dict[Term, Term], context: Context) -> None:
+    """Put the module's own sums in place of their names."""
+    while names := [atom for atom in vector if atom in named and module.is_sum(named[atom])]:
+        context.tick(len(vector))
+        module.add(vector, named[names[0]], vector.pop(names[0]))
 
 
 def _deducer(module: FreeModule) -> Deducer:
@@ -170,13 +207,3 @@ def modules_of(solvers: list[Solver]) -> list[FreeModule]:
         if isinstance(solver, LinearSolver):
             return solver.modules
     return []
-
-
-def sum_case(
-    equations: list[Pair], value: Term, module: FreeModule, vector: Vector, irreducible: list[Term]
-) -> Case:
-    """The case in which the equations hold, and `value` is the normal form of the vector's sum."""
-    term = module.term(vector)
-    if module.is_sum(term):
-        return Case(equations, [Hole(value, term, nested=True)], irreducible)
-    return Case([(value, term), *equations], None, irreducible)

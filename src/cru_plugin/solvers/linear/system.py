@@ -6,7 +6,9 @@ from typing import final
 
 from cru_plugin.axioms.shapes import collapsible, may_fit
 from cru_plugin.runtime.context import Context
+from cru_plugin.solvers.base import Case
 from cru_plugin.solvers.linear.aliens import Aliens, offer_merge
+from cru_plugin.solvers.linear.cases import sum_case
 from cru_plugin.solvers.linear.elimination import Column, Elimination, Row, reluctance
 from cru_plugin.solvers.linear.module import FreeModule, Vector
 from cru_plugin.terms.substitution import Bindings
@@ -26,6 +28,7 @@ class Obstacle:
         self.unknown: Term | None = None  # this atom may be a sum, so it must be narrowed
         self.collapsible: Column | None = None  # this alien may collapse to a sum
         self.shared: list[Column] = []  # one variable in two groups: it is a sum in at most one
+        self.lowered: Case | None = None  # this says that a sum is within a lower subgroup
 
 
 @final
@@ -158,7 +161,7 @@ class LinearSystem:
                         todo.append(key)
         return reached
 
-    def obstacle(self, apart: set[Pair]) -> Obstacle:
+    def obstacle(self, apart: set[Pair], may_lower: bool) -> Obstacle:
         """After `solve` has failed. No pair in `apart` is offered; no merge means no solution."""
         obstacle = Obstacle()
         rows = self.elimination.rows
@@ -176,6 +179,9 @@ class LinearSystem:
         best = self._fewest_merges(apart, None)
         if (best is None or len(best) > 1) and len(aliens) < len(columns):
             mixed = _mixed_sorts(rows)
+            obstacle.lowered = self._lowered() if mixed is not None and may_lower else None
+            if obstacle.lowered is not None:
+                return obstacle
             self.elimination.relaxed = True
             self.elimination.run()
             best = self._fewest_merges(apart, best)
@@ -184,6 +190,19 @@ class LinearSystem:
                 return self._cycle(columns, aliens, mixed, apart)
         obstacle.merges = best or []
         return obstacle
+
+    def _lowered(self) -> Case | None:
+        """If all but one variable of a row are within a subgroup, then so is that one."""
+        for row in self.elimination.rows:
+            group = row.group
+            for low in [] if group.has_finite_variants else row.entries:
+                sort = low.term.sort
+                above = [column for column in row.entries if not column.term.sort.leq(sort)]
+                self.context.tick(len(row.entries))
+                if low.is_variable and len(above) == 1 and above[0].is_variable:
+                    vector = self.elimination.original(above[0])
+                    return sum_case([], self.context.fresh(sort), group, vector, [])
+        return None
 
     def _may_be_sum(self, column: Column) -> bool:
         term = column.term
