@@ -117,3 +117,12 @@ def test_tamarin_names_the_same_variables(shared, name):
     assert {(each.rule, model.format_term(each.variable)) for each in model.underivable()} == {
         (rule, variable) for rule, listed in reported for variable in listed.strip().split(", ")
     }
+
+
+def test_a_name_that_the_tool_cannot_spell_is_still_printed(cru, tmp_path):
+    path = tmp_path / "model.spthy"
+    path.write_text(
+        "theory T begin functions: f/2, w/1, p/1 equations: f(w(x), y) = x, p($x) = $x end"
+    )
+    done = cru("deduce", "--theory", path, "w(~s)", "--goal", "~s")
+    assert (done.returncode, "'c1'" in done.stdout) == (0, True)

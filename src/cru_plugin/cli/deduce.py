@@ -19,7 +19,7 @@ def run(args: Namespace) -> int:
     if recipe is None:
         setting.report("not derivable", {"derivable": False}, None)
         return console.NO
-    steps = known.derivation(recipe, show=setting.model.format_term)
+    steps = known.derivation(recipe, show=setting.show)
     text = setting.text(recipe)
     verdict = f"derivable by {text or steps.results[0]}"
     setting.report(verdict, {"derivable": True, "recipe": text}, steps)

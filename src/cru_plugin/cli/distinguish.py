@@ -26,7 +26,7 @@ def run(args: Namespace) -> int:
     if test is None:
         setting.report("equivalent", {"equivalent": True}, None)
         return console.NO
-    steps = left.derivation(test.left, test.right, beside=right, show=setting.model.format_term)
+    steps = left.derivation(test.left, test.right, beside=right, show=setting.show)
     texts = [setting.text(test.left), setting.text(test.right)]
     first, second = (text or name for text, name in zip(texts, steps.results, strict=True))
     claim = f"{first} succeeds" if test.left == test.right else f"{first} = {second} holds"

@@ -83,9 +83,15 @@ class Setting:
         known: Knowledge = make([self.term(text) for text in texts], private=self.private)
         return known
 
+    def show(self, term: Term) -> str:
+        try:
+            return self.model.format_term(term)
+        except CruError:  # the tool has no spelling for the attacker's name
+            return str(term)
+
     def text(self, recipe: Term) -> str | None:
         """None if it is too long as a tree; the derivation shares its parts."""
-        return self.model.format_term(recipe) if recipe._inner.size <= _LONGEST else None
+        return self.show(recipe) if recipe._inner.size <= _LONGEST else None
 
     @contextmanager
     def asking(self, question: str) -> Iterator[None]:
