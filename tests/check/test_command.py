@@ -55,7 +55,7 @@ def test_a_module_can_be_chosen(cru, tmp_path):
 
 def test_witnesses_are_in_the_files_syntax(cru, tmp_path):
     path = tmp_path / "split.spthy"
-    path.write_text("theory T begin functions: f/1 equations: f(<x, y>) = <f(x), f(y)> end")
+    path.write_text("theory T begin functions: f/1 equations: f(<x, y>) = <f(x), y> end")
     done = cru("check", path)
     assert done.returncode == 1 and "rewrites to <f(" in done.stdout
 
