@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
-from cru_plugin import App, LimitExceeded, Term, Theory, TheoryBuilder, TheoryError, Var
+from cru_plugin import App, LimitExceeded, Limits, Term, Theory, TheoryBuilder, TheoryError, Var
 from cru_proverif import names
 from cru_proverif.grammar import Node
 from cru_proverif.rules import Overlaps
@@ -13,6 +14,7 @@ from cru_proverif.signature import Cases, Function, Law, Rule, Signature
 from cru_proverif.terms import EFFORT, Place, TermReader, parts_of
 from cru_proverif.tokens import Word
 
+_COMPLETION = Limits(steps=30_000)
 _Equation = tuple[Term, Term, str]  # with its place
 
 
@@ -40,7 +42,7 @@ class Assembly:
         bare = self._build([], destructors=False) if self.axioms else free.theory
         reader = TermReader(bare, self.signature, in_law=True)
         equations = [each for law in laws for each in self._oriented(reader, law)]
-        constructors = self._coherent(self._build(equations, destructors=False))
+        constructors = self._completed(self._build(equations, destructors=False))
 
         reader = TermReader(constructors, self.signature, in_law=True)
         rules = {name: self._rules(reader, name, each) for name, each in self.destructors.items()}
@@ -138,10 +140,12 @@ class Assembly:
             "and be neither data nor a part of the other side"
         )
 
-    def _coherent(self, theory: Theory) -> Theory:
-        """ProVerif's equations hold within longer sums too."""
+    def _completed(self, theory: Theory) -> Theory:
+        """ProVerif's equations hold in both directions, and within longer sums too."""
         if not any("assoc" in axioms for axioms in self.axioms.values()):
             return theory
+        with suppress(LimitExceeded, TheoryError):  # `cru check` then says what is lacking
+            return theory.completed(exact=True, limits=_COMPLETION)
         try:
             return theory.coherent(limits=EFFORT)
         except (LimitExceeded, TheoryError) as error:

@@ -111,10 +111,9 @@ def parse(words: list[Word], start: str) -> Node:
         for word in words[:-1]:
             if word.text in _REFUSED:
                 raise word.error(f"`{word.text}` cannot be kept: it {_REFUSED[word.text]}")
-            if word.text in fixed:
-                state.feed_token(Token(fixed[word.text], word._replace(kind="mark")))
-            else:
-                state.feed_token(Token(word.kind, word))
+            token = Token(fixed.get(word.text, word.kind), word.text)
+            token.value = word._replace(kind="mark") if word.text in fixed else word
+            state.feed_token(token)
         word = words[-1]
         node: Node = state.feed_token(Token("$END", ""))
     except UnexpectedToken as error:

@@ -13,7 +13,7 @@ from cru_proverif.assembly import Assembly, Destructor
 from cru_proverif.grammar import Node, parse
 from cru_proverif.model import Model
 from cru_proverif.signature import Binder, Converter, Function, Law, Macro, Scope, Signature
-from cru_proverif.tokens import Source, Word, declarations, tokens, tuple_sizes
+from cru_proverif.tokens import Source, Word, declarations, outside_macros, tokens, tuple_sizes
 
 MAX_EXPANDED = 200_000  # tokens
 MAX_NESTING = 100  # of `expand`
@@ -60,6 +60,7 @@ def _library(path: Path) -> Source:
 
 class _Definition(NamedTuple):
     parameters: list[str]
+    words: list[Word]
     body: list[list[Word]]
 
 
@@ -96,21 +97,30 @@ class _Reader:
         return typed
 
     def _declare_builtins(self) -> None:
-        add = self.signature.add
         for word in ("true", "false"):
-            add(word, Function(word, (), "bool"))
-        sizes = set(names.TUPLES)
-        for size, bracket in (each for words in self.files for each in tuple_sizes(words)):
+            self.signature.add(word, Function(word, (), "bool"))
+        for size in names.TUPLES:
+            self._declare_tuple(size)
+        read = [words for words in self.declared if words[0].text != "def"]
+        for words in self.files:
+            self._declare_used(outside_macros(words), read)
+
+    def _declare_used(self, words: list[Word], read: list[list[Word]]) -> None:
+        """The tuples and numbers of a file or a macro. The process `0` is no number."""
+        for size, bracket in tuple_sizes(words):
             if size > MAX_TUPLE:
                 raise bracket.error(f"this tuple has more than {MAX_TUPLE} parts")
-            sizes.add(size)
-        for size in sorted(sizes):
-            name = names.tuple_of(size)
-            add(name, Function(name, (names.ANY,) * size, "bitstring", data=True))
-        with_terms = (words for words in self.declared if words[0].text not in ("set", "def"))
-        if "nat" in self.spelt or any(w.kind == "NUMBER" for words in with_terms for w in words):
-            add(names.ZERO, Function(names.ZERO, (), "nat"))
-            add(names.SUCCESSOR, Function(names.SUCCESSOR, ("nat",), "nat", data=True))
+            self._declare_tuple(size)
+        numerals = (w.kind == "NUMBER" for each in read if each[0].text != "set" for w in each)
+        if any(word.text == "nat" for word in words) or any(numerals):
+            self.signature.add(names.ZERO, Function(names.ZERO, (), "nat"))
+            successor = Function(names.SUCCESSOR, ("nat",), "nat", data=True)
+            self.signature.add(names.SUCCESSOR, successor)
+
+    def _declare_tuple(self, size: int) -> None:
+        name = names.tuple_of(size)
+        if name not in self.signature.symbols:
+            self.signature.add(name, Function(name, (names.ANY,) * size, "bitstring", data=True))
 
     def _declaration(self, words: list[Word], scope: Scope) -> None:
         keyword = words[0].text
@@ -238,22 +248,23 @@ class _Reader:
             raise word.error("a macro cannot be defined within a macro")
         if word.text in self.definitions:
             raise word.error(f"the macro {word.text} is defined twice")
-        body = list(declarations(words[start + 1 :]))
-        self.definitions[word.text] = _Definition([each.text for each in parameters.parts], body)
+        inside, given = words[start + 1 :], [each.text for each in parameters.parts]
+        self.definitions[word.text] = _Definition(given, inside, list(declarations(inside)))
 
     def _expand(self, scope: Scope, word: Word, args: Node) -> None:
         if word.text not in self.definitions:
             advice = names.hint(word.text, self.definitions) or "; is its library named (--lib)?"
             raise word.error(f"the macro {word.text} is not defined{advice}")
-        parameters, body = self.definitions[word.text]
+        parameters, inside, body = self.definitions[word.text]
         if len(args.parts) != len(parameters):
             raise word.error(f"{word.text} takes {len(parameters)} names, not {len(args.parts)}")
-        self.expanded += 1 + sum(map(len, body))
+        self.expanded += len(inside)
         if word.text in self.expanding:
             raise word.error(f"the macro {word.text} expands itself")
         if self.expanded > MAX_EXPANDED or len(self.expanding) >= MAX_NESTING:
             raise word.error(f"the macro {word.text} expands too far")
         inner = {p: self._argument(a, scope) for p, a in zip(parameters, args.parts, strict=True)}
+        self._declare_used(inside, body)
         self.expanding.append(word.text)
         for words in body:
             self._declaration(words, inner)

@@ -134,6 +134,16 @@ def _check_skipped(words: list[Word], wanted: str) -> None:
             raise word.unexpected(wanted)
 
 
+def outside_macros(words: list[Word]) -> list[Word]:
+    kept, at = [], 0
+    while at < len(words):
+        if words[at].text == "def":
+            at = _closing_brace(words, at)
+        kept.append(words[at])
+        at += 1
+    return kept
+
+
 def tuple_sizes(words: list[Word]) -> Iterator[tuple[int, Word]]:
     """The size of each tuple, in processes too, with its bracket."""
     before_terms = ("in", "then", "else", "let", "if", "suchthat")

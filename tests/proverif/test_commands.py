@@ -51,6 +51,13 @@ def test_command(run, words, status, shown):
     assert shown in done.stdout
 
 
+def test_the_shared_key_of_the_public_model(cru, shared):
+    path = shared / "cases" / "proverif-models" / "dh-fs.pv"
+    words = ["deduce", "--theory", path, "--goal", "exp(exp(g, b), a)", "exp(g, a)"]
+    assert cru(*words, "b").stdout.startswith("derivable by exp(W1, W2)")
+    assert cru(*words, "exp(g, b)").stdout == "not derivable\n"
+
+
 def test_fix_prints_a_model_with_the_missing_equation(cru, tmp_path):
     path = tmp_path / "model.pv"
     path.write_text("""const a, b: bitstring.

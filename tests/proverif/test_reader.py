@@ -89,6 +89,21 @@ def test_laws_become_axioms_and_other_equations_hold_within_sums(law):
     assert check_theory(model.theory).ok
 
 
+def test_equations_hold_in_both_directions():
+    model = loads("""type t. const o: t. fun f(t, t): t. fun h(t): t.
+        equation forall u, v, w: t; f(f(u, v), w) = f(u, f(v, w)).
+        equation forall u, v: t; f(v, u) = f(u, v); forall u, v: t; h(f(u, v)) = f(h(u), h(v)).
+        equation forall u: t; f(u, u) = o; forall u: t; f(u, o) = u.""")
+    assert normal(model, "h(o)") == "o"
+    assert unifiers(model, "f(h(x), h(y))", "o")
+
+
+def test_only_a_macro_that_is_expanded_brings_its_tuples_and_numbers():
+    macro = "def M(P) { let P(n: nat) = out(c, (n, n, n, n, n)). }"
+    assert loads(macro).theory == loads("").theory
+    assert normal(loads(f"{macro} expand M(Q)."), "(1, a, a, a, a)") == "(1, a, a, a, a)"
+
+
 def test_a_rule_applies_modulo_the_equations():
     model = loads("""const a, k: bitstring.
         fun e(bitstring, bitstring): bitstring. fun d(bitstring, bitstring): bitstring.
