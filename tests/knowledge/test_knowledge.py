@@ -192,6 +192,18 @@ def test_an_attacker_without_the_inverse_gets_no_recipe_that_needs_it():
         known.recipe("s")
 
 
+@pytest.mark.parametrize("cut", range(3))
+def test_a_test_is_found_however_the_frame_grew(cut):
+    theory = module(
+        "op e : Msg Msg -> Msg . ops u v : Msg -> Msg . vars X Y : Msg ."
+        " eq e(u(X), v(Y)) = e(u(Y), v(X)) ."
+    )
+    for frame in (["v(v(k))", "u(v(k))"], ["u(v(k))", "v(v(k))"]):
+        left = theory.knowledge(frame[:cut], private=["k", "s"]).add(*frame[cut:])
+        right = theory.knowledge([frame[0], "s"], private=["k", "s"])
+        check_test(theory, left, right, left.distinguish(right), ["k", "s"])
+
+
 def test_pairings():
     joux = PAIRING.knowledge(["pmult(x, g)", "pmult(y, g)", "pmult(z, g)"], private=SECRETS)
     key = "exp(em(g, g), x * y * z)"

@@ -58,6 +58,13 @@ class Comparison:
             for other in [builder.compose(term), *others]:
                 if other is not None:
                     tests.append((recipe, other))
+        # Built only now: with less known, two cuts of one value may have got different recipes.
+        plain = Builder(state, self.context)
+        plain.schemas = []
+        for application in state.placed:
+            built = plain.build(application.value) or builder.build(application.value)
+            if built is not None:  # it is, unless the search was given up
+                tests.append((application.recipe, built))
         for stuck in state.schemas:
             tests.append((stuck.recipe, builder.instantiate(stuck.value) or stuck.recipe))
         for deducer in state.deducers:

@@ -244,11 +244,12 @@ class Saturation(Builder):
             state.stuck[application] = None
             self._tasks[application] = None
         elif not state.attacker.has_failed(value):
-            recipe = None if value in state.universe else self.build(value)
-            if recipe is None:
+            if value not in state.universe and self.build(value) is not None:
+                state.placed.append(application)
+            else:
                 recipe = application.instance({}) if probes else application.recipe
                 self.offer(value, recipe)
-            state.tests.append((application.recipe, recipe))
+                state.tests.append((application.recipe, recipe))
         return True
 
     def _place(self, application: Application) -> bool:
@@ -259,5 +260,5 @@ class Saturation(Builder):
         self.schemas = schemas
         if recipe is not None:
             del self.state.stuck[application]
-            self.state.tests.append((application.recipe, recipe))
+            self.state.placed.append(application)
         return recipe is not None

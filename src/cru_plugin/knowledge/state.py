@@ -30,6 +30,7 @@ class State:
         self.waiting: dict[Term, dict[Task, None]] = {}
         self.finished: set[Cut] = set()
         self.tests: list[Test] = []
+        self.placed: list[Application] = []  # their values build, outside the universe
         self.stuck: dict[Application, None] = {}  # their values hold a probe, and do not build
         self.schemas: list[Application] = []  # stuck ones that serve to build their instances
         self.is_abandoned = False  # whether work was left undone
@@ -52,6 +53,7 @@ class State:
         other.open = {symbol: cuts.copy() for symbol, cuts in self.open.items()}
         other.waiting = {signal: tasks.copy() for signal, tasks in self.waiting.items()}
         other.finished = self.finished.copy()
+        other.placed = self.placed.copy()
         other.tests = self.tests.copy()
         other.doubt = self.doubt
         return other
