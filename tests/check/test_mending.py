@@ -62,7 +62,7 @@ def test_trapdoor_commitments_reach_their_four_equations_with_a_warning():
 
 def test_an_equation_with_no_direction_is_named():
     with pytest.raises(TheoryError, match=r"no direction of .* is known to terminate"):
-        theory("op f : M M M -> M . eq f(X, Y, Z) = f(Y, Z, X)").completed()
+        theory("op p : M M -> M . eq p(X, Y) = X . eq p(X, Y) = Y").completed()
 
 
 def test_limits_stop_it():

@@ -81,13 +81,15 @@ def test_each_method_proves_termination(equations, method):
 def test_both_presentations_of_a_group_converge_together():
     report = check_theory(theory(f"{SPREAD} . {GATHERED}"))
     assert report["termination"].verdict == report["confluence"].verdict == "holds"
-    assert report["finite-variants"].reason == "the variants of -_ keep growing"
+    assert report["finite-variants"].reason == (
+        "the variants of -_ keep growing; the variants of _+_ keep growing"
+    )
 
 
 @pytest.mark.parametrize(
     ("equations", "last"),
     [
-        ("p(X, Y) = p(Y, X)", "with X as Y, Y as X"),
+        ("p(X, Y) = f(p(Y, X))", "with X as Y, Y as X"),
         ("f(X) = g(f(h(X)))", "with X as h(X)"),
         ("f(X) = g(X) . g(a) = f(a)", "(a)"),
         ("g(X & Y) = g(X)", "with Y as 0"),  # a subterm, were it not for the identity

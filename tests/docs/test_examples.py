@@ -18,6 +18,7 @@ SPECIAL = {
     ("docs/explaining.md", "text"),
     ("docs/json.md", "json"),
     ("docs/performance.md", "sh"),
+    ("docs/proverif.md", "sh"),
     ("docs/serving.md", "js"),  # server/test_server.py has this one and the next
     ("docs/serving.md", "jsonl"),
     ("docs/tamarin.md", "sh"),
@@ -101,6 +102,20 @@ def test_the_tamarin_commands_run(cru, tmp_path, monkeypatch):
     for words, wanted in zip(ours, ["'a' XOR ~n", "Variant 4", "Responder"], strict=True):
         assert wanted in cru(*words[1:]).stdout
     assert "--with-maude=cru-maude" in prover  # tamarin/test_wire.py plays the prover's part
+
+
+def test_the_proverif_commands_run(cru, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cryptoverif.pvl").write_text("type unused.")
+    (tmp_path / "model.pv").write_text(
+        "const g: bitstring. fun exp(bitstring, bitstring): bitstring.\n"
+        "equation forall x: bitstring, y: bitstring; exp(exp(g, x), y) = exp(exp(g, y), x).\n"
+        "fun senc(bitstring, bitstring): bitstring.\n"
+        "reduc forall m: bitstring, k: bitstring; sdec(senc(m, k), k) = m. process 0"
+    )
+    lines = "".join(blocks("docs/proverif.md", "sh")).splitlines()
+    for line, wanted in zip(lines, ["senc(", "exp(W1, W2)", "is fit", "fun sign"], strict=True):
+        assert wanted in cru(*shlex.split(line)[1:]).stdout
 
 
 def test_the_benchmark_command_runs():

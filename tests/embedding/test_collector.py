@@ -1,7 +1,7 @@
 """A long query makes full garbage collections rare, and leaves the host's setting as it was."""
 
 import gc
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from threading import Barrier
 
 import pytest
@@ -60,7 +60,12 @@ def test_they_come_back_after_ctrl_c():
 def test_they_come_back_after_queries_that_overlap():
     together = Barrier(3, timeout=120)
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(ask, ["match"] * 3, [together.wait] * 3))
+        asked = [pool.submit(ask, "match", together.wait) for _ in range(3)]
+        try:
+            for each in as_completed(asked):  # so that the first to fail is the one reported
+                each.result()
+        finally:
+            together.abort()
     assert gc.get_threshold() == HOSTS
 
 

@@ -27,7 +27,10 @@ PROTOCOLS = {
 }
 
 # Programs get these from the library, and do not construct them.
-RECEIVED = {"Explanation", "Format", "Model", "Query", "Result", "Term", "Theory", "Tree"}
+RECEIVED = {
+    *("Derivation", "Explanation", "Format", "Knowledge", "Model", "Query", "Reply", "Result"),
+    *("Search", "Term", "TermIndex", "Theory", "Tree"),
+}
 
 
 def surface():

@@ -26,7 +26,11 @@ SLOW = {
     "irreducible-squares", "late-clash", "multiset-counters", "pairing-variants",
     "product-variants",
 }  # fmt: skip
-STORED = [p.relative_to(CASES).as_posix() for p in CASES.rglob("*.maude") if p.stem not in SLOW]
+STORED = [
+    path.relative_to(CASES).as_posix()
+    for path in CASES.rglob("*.maude")
+    if path.stem not in SLOW and path.parent.name != "narrowing"  # tests/reachability has those
+]
 
 
 @pytest.mark.parametrize("name", sorted(STORED))

@@ -20,7 +20,7 @@ class Meter:
     def __init__(self, most: int | None) -> None:
         self.most = most
         self.mapped, self.resident = _usage()
-        self.available: int | None = None
+        self.available: tuple[int, int] | None = None
 
     def check(self) -> None:
         mapped, resident = _usage()
@@ -28,11 +28,11 @@ class Meter:
         if self.most is not None and grown > self.most:
             message = f"the limit of {self.most:,} bytes of memory was reached"
             raise LimitExceeded(message, cause="memory")
-        grown = max(grown, mapped - self.mapped)
-        if grown > _LEAST:
+        spread = mapped - self.mapped
+        if max(grown, spread) > _LEAST:
             if self.available is None:
                 self.available = _available(self.mapped, self.resident)
-            if grown > _SHARE * self.available:
+            if spread > _SHARE * self.available[0] or grown > _SHARE * self.available[1]:
                 raise out_of_memory()
 
 
@@ -51,8 +51,11 @@ def _usage() -> tuple[int, int]:
     return int(mapped) * page, int(resident) * page
 
 
-def _available(mapped: int, resident: int) -> int:
-    """The bytes that the machine, the container and `ulimit -v` leave to a process of this size."""
+def _available(mapped: int, resident: int) -> tuple[int, int]:
+    """The address space that `ulimit -v` leaves, and the memory that machine and container do.
+
+    They are kept apart, since a host may map far more than the machine has.
+    """
     bounds = [sys.maxsize]
     with suppress(AttributeError, ValueError, OSError):
         bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") - resident)
@@ -65,4 +68,5 @@ def _available(mapped: int, resident: int) -> int:
         space = resource.getrlimit(resource.RLIMIT_AS)[0]
         if space != resource.RLIM_INFINITY:
             bounds.append(space - mapped)
-    return min(bounds)
+            return space - mapped, min(bounds)
+    return sys.maxsize, min(bounds)
