@@ -1,5 +1,7 @@
 """The laws fail on faulty theories and solvers, and say why."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from cru_plugin import Limits, Substitution, Theory
@@ -118,8 +120,11 @@ def test_a_dropped_unifier_is_missed_in_each_theory(monkeypatch, theory, fault):
 @pytest.mark.parametrize("fault", [drop_first, drop_last])
 def test_it_is_missed_even_if_the_engine_itself_drops_it(monkeypatch, theory, fault):
     """Then no solver proposes the lost unifier, and only planted and guessed solutions are left."""
-    for name in ("solve", "each_answer"):
-        monkeypatch.setattr(solving, name, spoilt(getattr(solving, name), fault))
+    # Compiled calls cannot be patched, so the fault goes on each way in, the laws' own too.
+    proposer = SimpleNamespace(solve=spoilt(solving.solve, fault))
+    monkeypatch.setattr("cru_plugin.testing.laws.solving", proposer)
+    for method in ("solve", "unify", "unifiers"):
+        patched(monkeypatch, theory, method, fault)
     with pytest.raises(AssertionError, match="incomplete"):
         laws(theory).test_completeness()
 
