@@ -45,13 +45,7 @@ INTERPRETED = {
     "memory.py",
     "stack.py",
 }
-COLD = """\
-#if defined(__GNUC__) && !defined(__clang__)
-#define CRU_COLD __attribute__((optimize("O0")))
-#else
-#define CRU_COLD
-#endif
-"""
+HEADER = Path(__file__).with_suffix(".h")
 
 
 class CompileHook(BuildHookInterface):
@@ -95,7 +89,15 @@ def mend(source: str) -> None:
     path = Path("build", f"__native_{source.removesuffix('.py').replace('/', '___')}.c")
     is_public = source.startswith("cru_plugin/api/")
     code = with_cold_parts(without_unsafe_trashcans(path.read_text(encoding="utf-8")), is_public)
+    code = with_header(code)
     path.write_text(with_docstrings(code, source) if is_public else code, encoding="utf-8")
+
+
+def with_header(code: str) -> str:
+    includes = re.match(r"(?:#include .*\n)+", code)
+    if includes is None:
+        raise SystemExit("mypyc's C does not start with its includes")
+    return includes[0] + HEADER.read_text(encoding="utf-8") + code[includes.end() :]
 
 
 def without_unsafe_trashcans(code: str) -> str:
@@ -124,7 +126,7 @@ def with_cold_parts(code: str, is_public: bool) -> str:
     cold = [r"char CPyDef_\w+___top_level__\(void\) \{"]
     if not is_public:
         cold += [r"PyObject \*CPyPy_\w*[^\W_]\(.*\{", r"\w+_[gs]et_\w+\(.*closure\)$"]
-    return COLD + re.sub(f"(?m)^(?={'|'.join(cold)})", "CRU_COLD ", code)
+    return re.sub(f"(?m)^(?={'|'.join(cold)})", "CRU_COLD ", code)
 
 
 def with_docstrings(code: str, source: str) -> str:
