@@ -8,7 +8,7 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.cases import Case
-from cru_plugin import LimitExceeded, Limits, Result, Theory
+from cru_plugin import LimitExceeded, Limits, Query, Result, Theory
 
 _LONG = 0.5  # seconds; a problem that takes this long is timed once, and warms nothing
 
@@ -51,6 +51,15 @@ def time_call(call: Callable[[], Result], seconds: float) -> Timing:
     return Timing(perf_counter() - start, len(result))
 
 
+def from_terms(theory: Theory, query: Query, limits: Limits) -> Callable[[], Result]:
+    """The call that solves the query from its terms, so that none of its work is done ahead."""
+    pairs, irreducible = list(query.pairs), query.irreducible
+    strategy, minimal = query.strategy, query.minimal
+    return lambda: theory.unify(
+        pairs, irreducible=irreducible, strategy=strategy, minimal=minimal, limits=limits
+    )
+
+
 def _is_long(samples: list[Timing]) -> bool:
     return bool(samples) and samples[0].seconds > _LONG
 
@@ -65,6 +74,5 @@ def _prepare(
     if case.verb == "match":
         pairs = theory.query(case.body.replace(" <=? ", " =? ")).pairs
         return lambda: theory.match(pairs, strategy=strategy, limits=limits)
-    minimal = minimal or case.minimal
-    query = theory.query(case.body, strategy=strategy, minimal=minimal, limits=limits)
-    return lambda: theory.solve(query)
+    query = theory.query(case.body, strategy=strategy, minimal=minimal or case.minimal)
+    return from_terms(theory, query, limits)

@@ -4,7 +4,7 @@ import random
 from statistics import median, quantiles
 
 from benchmarks.report import Settings, Table, duration
-from benchmarks.timing import time_call
+from benchmarks.timing import from_terms, time_call
 from cru_plugin import Limits, Theory
 
 _GROUPS = {"xor": (" xor ", "{}"), "abelian-group": (" + ", "- {}")}
@@ -36,10 +36,9 @@ def _measure(settings: Settings) -> dict[str, list[float]]:
         for kind, problems in kinds.items():
             times = found[f"{name}, {kind}"] = []
             for problem in problems:
-                query = theory.query(problem, minimal=True, limits=Limits(settings.seconds))
-                times.append(
-                    time_call(lambda q=query, t=theory: t.solve(q), settings.seconds).seconds
-                )
+                query = theory.query(problem, minimal=True)
+                call = from_terms(theory, query, Limits(settings.seconds))
+                times.append(time_call(call, settings.seconds).seconds)
     return found
 
 

@@ -3,6 +3,7 @@
 import gc
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from statistics import median
 
 from benchmarks.report import Settings, Table, duration, figure
@@ -102,13 +103,13 @@ def _cost(
 ) -> Cost:
     times = []
     for _ in range(2 * settings.rounds):
-        query = theory.query(build(theory, n))
+        call = partial(theory.unify, build(theory, n))
         gc.collect()
-        times.append(time_call(lambda q=query: theory.solve(q), settings.seconds).seconds)
-    query = theory.query(build(theory, n))
+        times.append(time_call(call, settings.seconds).seconds)
+    pairs = build(theory, n)
     gc.collect()  # empties the lists of spare tuples, whose reuse tracemalloc would not see
     tracemalloc.start()
-    theory.solve(query)
+    theory.unify(pairs)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return median(times), peak
