@@ -25,6 +25,7 @@ from cru_plugin.terms.symbols import equal as equal
 
 MAX_DEPTH: Final = 5_000  # bounds every recursion, which in compiled code uses the C stack
 SHALLOW: Final = 40  # any stack has room for a term of this depth
+_STRIDE: Final = 8  # divides both; asking the stack for room costs more than building a term
 MAX_WIDTH: Final = 1_000_000
 _MAX_SIZE: Final = 1 << 50
 MAX_UNFOLDED: Final = 256  # the highest power of an `iter` operator that is kept as a chain
@@ -57,10 +58,18 @@ def too_deep() -> LimitExceeded:
 
 
 def check_depth(depth: int) -> None:
-    """Call it past `SHALLOW`: for a new term, or in a recursion that no term bounds."""
+    """Call it past `SHALLOW`, in a recursion that no term bounds."""
     if depth > MAX_DEPTH:
         raise too_deep()
     stack.reach(depth)
+
+
+def _deepen(depth: int) -> None:
+    """Call it from `SHALLOW` on, to build on a term of this depth."""
+    if depth >= MAX_DEPTH:
+        raise too_deep()
+    if depth % _STRIDE == 0:
+        stack.reach(depth + _STRIDE)
 
 
 def too_wide() -> LimitExceeded:
@@ -86,7 +95,7 @@ def build(symbol: Symbol, args: tuple[Term, ...]) -> Term:
         if arg.sort.index == 0:
             is_sorted = False
     if depth >= SHALLOW:
-        check_depth(depth + 1)
+        _deepen(depth)
     if size > _MAX_SIZE:
         size = _MAX_SIZE
 
@@ -213,6 +222,7 @@ def unfolded_args(term: Term) -> tuple[Term, ...]:
 
 def _folded(symbol: Symbol, base: Term, count: int) -> Term:
     if base.depth >= SHALLOW:
+        _deepen(base.depth)
         check_depth(base.depth + 2)
     number = literal(str(count), symbol.kind)
     code = ((symbol.hash ^ base.hash) * 741103597 ^ number.hash) & HASH_MASK

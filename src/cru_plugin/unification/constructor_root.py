@@ -59,8 +59,11 @@ class _Frame(Level):
         self.nodes = nodes
         self.depth = depth
         self.solutions: Solutions | None = None
+        self.is_forced = len(nodes) == 1
 
     def parts(self) -> list[Part]:
+        if self.is_forced:
+            return []  # it multiplies nothing, and the next choice has the same parts
         if not self.nodes and self.solutions is None:
             return []  # the last node has taken the store
         store = self.store.copy()
