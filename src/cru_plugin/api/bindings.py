@@ -10,7 +10,10 @@ from mypy_extensions import mypyc_attr
 from cru_plugin.api import slips
 from cru_plugin.api.core import TheoryCore
 from cru_plugin.api.term import AnyTerm, Term, TermLike, Var, belongs, wrap, wrap_variable
-from cru_plugin.runtime.depth import deep
+from cru_plugin.errors import LimitExceeded
+from cru_plugin.runtime.depth import attempt, deep
+from cru_plugin.syntax.order import readable
+from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.terms.substitution import Bindings, substitute, substitute_all
 from cru_plugin.terms.term import SHALLOW
 from cru_plugin.terms.term import Term as Inner
@@ -95,6 +98,33 @@ def bindings_of(substitution: SubstitutionBase) -> Bindings:
         index = {variable.key: value for variable, value in substitution._pairs}
         substitution._index = index
     return index
+
+
+def spell(substitution: SubstitutionBase, implicit: bool = True) -> list[tuple[str, str]]:
+    """The texts of each variable and its value, in order of name."""
+    size = depth = 0
+    for _, value in substitution._pairs:
+        size += value.size
+        depth = max(depth, value.depth)
+    if size > MAX_PRINTED:
+        raise LimitExceeded(f"the bindings have more than {MAX_PRINTED:,} symbols to print")
+    if depth <= SHALLOW:
+        try:
+            return _spelt(substitution, implicit)
+        except RecursionError:
+            pass  # the caller has used up the stack
+    return attempt(_spelt, substitution, implicit)
+
+
+def _spelt(substitution: SubstitutionBase, implicit: bool) -> list[tuple[str, str]]:
+    pairs = substitution._pairs
+    if len(pairs) > 1:
+        bindings = bindings_of(substitution)
+        pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in pairs])]
+    core = substitution._core
+    if core is None:
+        return [(variable.key, value.key) for variable, value in pairs]
+    return core.notation.format_bindings(pairs, implicit=implicit)
 
 
 def _wrapped(substitution: SubstitutionBase) -> dict[Var, AnyTerm]:

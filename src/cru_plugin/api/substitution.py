@@ -9,12 +9,11 @@ from cru_plugin.api import slips
 from cru_plugin.api.bindings import Pairs as Pairs
 from cru_plugin.api.bindings import SubstitutionBase, bindings_of, filled
 from cru_plugin.api.bindings import apply as apply
+from cru_plugin.api.bindings import spell as spell
 from cru_plugin.api.core import Packed, TheoryCore
 from cru_plugin.api.term import LONG, AnyTerm, Term, Var, adopt, read, wrap
-from cru_plugin.errors import LimitExceeded, SortError
+from cru_plugin.errors import SortError
 from cru_plugin.runtime.depth import deep
-from cru_plugin.syntax.order import readable
-from cru_plugin.syntax.printer import MAX_PRINTED
 from cru_plugin.syntax.spec import encode_all
 from cru_plugin.terms.term import Term as Inner
 
@@ -113,18 +112,6 @@ def from_pairs(core: TheoryCore | None, pairs: Pairs, matched: Pairs | None = No
     blank = Substitution.__new__(Substitution)
     substitution: Substitution = filled(blank, core, pairs, None, matched)
     return substitution
-
-
-@deep
-def spell(substitution: Substitution, implicit: bool = True) -> list[tuple[str, str]]:
-    """The texts of each variable and its value, in order of name."""
-    bindings = bindings_of(substitution)
-    if sum(value.size for value in bindings.values()) > MAX_PRINTED:
-        raise LimitExceeded(f"the bindings have more than {MAX_PRINTED:,} symbols to print")
-    pairs = [(v, bindings[v.key]) for v in readable([v for v, _ in substitution._pairs])]
-    if substitution._core is None:
-        return [(variable.key, value.key) for variable, value in pairs]
-    return substitution._core.notation.format_bindings(pairs, implicit=implicit)
 
 
 def brief(substitution: Substitution) -> str:

@@ -247,8 +247,16 @@ def _parse(core: TheoryCore, text: str, kind: Sort | None, implicit: bool) -> In
     return core.notation.term(text, kind, implicit=implicit)
 
 
-@deep
 def show(core: TheoryCore, inner: Inner, implicit: bool = True) -> str:
+    if inner.depth <= SHALLOW:
+        try:
+            return _format(core, inner, implicit)
+        except RecursionError:
+            pass  # the caller has used up the stack
+    return attempt(_format, core, inner, implicit)
+
+
+def _format(core: TheoryCore, inner: Inner, implicit: bool) -> str:
     return core.notation.format(inner, implicit=implicit)
 
 

@@ -50,10 +50,10 @@ class Call:
 
     def encode(self, value: Any) -> Any:
         kind = type(value)
-        if value is None or kind in (bool, int, float, str):
-            return value
         if kind in ENCODERS:
             return ENCODERS[kind](self, value)
+        if value is None or kind in (bool, int, float, str):
+            return value
         if kind in KINDS:
             return self.hold(KINDS[kind], value)
         if isinstance(value, Iterator):

@@ -18,6 +18,8 @@ _DIGITS: Final = r"([0-9]{1,30})"
 def readable(terms: Iterable[Term]) -> list[Term]:
     """Variables, then constants, then the rest; each by name, with V2 before V10."""
     listed = list(terms)
+    if len(listed) < 2:
+        return listed
     roots = [term.symbol.name for term in listed if term.args]
     depth = _DEPTH if len(set(roots)) < len(roots) else 0
     keyed = [(_key(term, depth), number) for number, term in enumerate(listed)]

@@ -80,6 +80,8 @@ class Printer:
         if term.size > MAX_PRINTED:
             raise LimitExceeded(f"the term has more than {MAX_PRINTED:,} symbols to print")
         one_kind = len(self._vocabulary.signature.kinds) == 1
+        if term.key:
+            return self.leaf(term, bare is not None and (kind_known or one_kind) and term in bare)
         out: list[str] = []
         todo: list[str | _Slot] = [_Slot(term, kind_known, ANY, None)]
         while todo:
