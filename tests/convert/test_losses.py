@@ -114,3 +114,13 @@ def test_an_adapter_that_only_dumps_is_judged_by_what_it_reads_back(monkeypatch)
     with pytest.warns(UserWarning, match="the mark private on h") as said:
         convert(MARKED, "plain")
     assert len(said) == 1
+
+
+@pytest.mark.parametrize("target", ["maude", "maude-npa"])
+def test_an_equation_that_maude_would_loop_on_is_warned_of(target):
+    text = """fmod SHARES is sort Msg . op g : -> Msg . op exp : Msg Msg -> Msg . vars X Y : Msg .
+        eq exp(exp(g, X), Y) = exp(exp(g, Y), X) [{}] . endfm"""
+    with pytest.warns(UserWarning, match=r"cannot orient `exp\(exp\(g, X\), Y\) = "):
+        convert(Theory.parse(text.format("variant")), target)
+    with warnings.catch_warnings(action="error"):
+        convert(Theory.parse(text.format("nonexec")), target)

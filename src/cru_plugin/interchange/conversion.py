@@ -6,11 +6,13 @@ import os
 import warnings
 
 from cru_plugin.api.core import BUILTIN_UNIFY, hint
+from cru_plugin.api.declarations import Equation
 from cru_plugin.api.term import App, Term, Var, wrap
 from cru_plugin.errors import CruError, OptionError, TheoryError
 from cru_plugin.interchange import losses
 from cru_plugin.interchange.registry import Format, Model, NativeModel, formats, load_model
 from cru_plugin.runtime.depth import deep
+from cru_plugin.solvers.permutations import permutes
 from cru_plugin.storage.json import to_json
 from cru_plugin.syntax import spelling
 from cru_plugin.syntax.prelude import MAUDE_MODULES
@@ -68,6 +70,12 @@ def convert(
     if adapter is None:
         for rule in spec.unread_rules if term is None else ():
             warnings.warn(f"a rule is left out: {rule.reason}", stacklevel=2)
+        for law in _permuting(theory) if term is None else ():
+            warnings.warn(
+                f"Maude cannot orient `{law}`, which only permutes its variables, and will "
+                "rewrite with it for ever; state it with `comm` or `assoc comm` there",
+                stacklevel=2,
+            )
         return _maude(theory, term, reserved)
     text, lost = _exported(adapter, to, theory, term)
     grave = [loss.phrase for loss in lost if loss.changes_meaning]
@@ -136,6 +144,12 @@ def _maude(theory: Theory, term: Term | None, reserved: spelling.Reserved) -> st
     spec = spelling.with_words(spec)
     theory, term = _renamed(spec, term, spelling.for_maude(spec, reserved))
     return theory.to_maude() if term is None else theory.format(term, implicit=False)
+
+
+@deep
+def _permuting(theory: Theory) -> list[Equation]:
+    laws = zip(theory.equations, theory._core.module.equations, strict=True)
+    return [law for law, inner in laws if not law.nonexec and permutes(inner)]
 
 
 def _xor_extensions(theory: Theory) -> list[EquationSpec]:

@@ -203,7 +203,7 @@ def laws_of(rewriter: Rewriter, context: Context) -> list[Equation]:
         for symbol in rewriter.signature.symbols
         if rewriter.defines(symbol)
     }
-    roots = {symbol for symbol, own in rules.items() if all([_permutes(rule) for rule in own])}
+    roots = {symbol for symbol, own in rules.items() if all([permutes(rule) for rule in own])}
     known = len(roots) + 1
     while len(roots) < known:
         known = len(roots)
@@ -219,7 +219,7 @@ def laws_of(rewriter: Rewriter, context: Context) -> list[Equation]:
     return laws
 
 
-def _permutes(rule: Equation) -> bool:
+def permutes(rule: Equation) -> bool:
     left, right, _ = rule
     return (
         left.size == right.size
