@@ -37,7 +37,6 @@ def run(request, cru, tmp_path):
         (["explain", "sym_dec(x, g) =? (s, t)"], 0, "sym_enc((s, t), g)"),
         (["check"], 0, "is fit"),
         (["check", "--fix"], 0, "(* nothing needed mending *)"),
-        (["convert", "--to", "maude"], 0, "op sym-dec"),
         (["deduce", "exp(g, a)", "b", "--goal", "exp(exp(g, b), a)"], 0, "by exp(W1, W2)"),
         (["deduce", "exp(g, a)", "exp(g, b)", "--goal", "exp(exp(g, b), a)"], 1, "not derivable"),
         (["deduce", "--private", "sym_dec", "sym_enc(s, g)", "--goal", "s"], 1, "not derivable"),
@@ -49,6 +48,13 @@ def test_command(run, words, status, shown):
     done = run(*words)
     assert (done.returncode, done.stderr) == (status, "")
     assert shown in done.stdout
+
+
+def test_convert_warns_of_the_equation_that_maude_cannot_use(run):
+    done = run("convert", "--to", "maude")
+    assert done.returncode == 0 and "op sym-dec" in done.stdout
+    (warning,) = done.stderr.splitlines()
+    assert warning.startswith("cru: warning: Maude cannot orient `exp(")
 
 
 def test_the_shared_key_of_the_public_model(cru, shared):
