@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, final
 
 from cru_plugin.api.bindings import filled
 from cru_plugin.api.core import TheoryCore
@@ -65,25 +65,30 @@ def search(query: Query, matching: bool, started: float = 0) -> Result:
     )
 
 
+@final
+class _Substitutions(queries.Answers):
+    def __init__(self, core: TheoryCore, matched: Pairs | None, found: list[Substitution]) -> None:
+        self.core = core
+        self.matched = matched
+        self.found = found
+
+    def add(self, answer: Pairs) -> None:
+        self.found.append(filled(_new(Substitution), self.core, answer, None, self.matched))
+
+
 def fill(query: Query, matching: bool, context: Context, found: list[Substitution]) -> bool:
     """The search of `solve`, as `gather` takes it."""
-    core, most = query._core, query._limits._unifiers
-    answers: list[Pairs] = []
-    try:
-        return queries.solve(
-            core.engine(context),
-            query._problem,
-            query._strategy,
-            query._minimal,
-            matching,
-            context,
-            answers,
-            most,
-        )
-    finally:
-        matched = query._problem.pairs if matching else None
-        for answer in answers:
-            found.append(filled(_new(Substitution), core, answer, None, matched))
+    core, problem = query._core, query._problem
+    return queries.solve(
+        core.engine(context),
+        problem,
+        query._strategy,
+        query._minimal,
+        matching,
+        context,
+        _Substitutions(core, problem.pairs if matching else None, found),
+        query._limits._unifiers,
+    )
 
 
 def each_answer(query: Query, matching: bool = False) -> Iterator[Substitution]:

@@ -124,7 +124,8 @@ class Composition:
                 if part not in joined and (key in part.changed or len(part.rows) == 1):
                     joined.append(part)
         while True:
-            whole = self._extend(_product(joined, used, self.context), hole, spent)
+            names, rows = _product(joined, used, self.context)
+            whole = self._extend(names, rows, hole, spent)
             if whole is None:
                 return False
             count = len(joined)
@@ -154,17 +155,18 @@ class Composition:
             part.is_folded = True
             part.last_count = len(part.rows)
 
-    def _extend(self, part: Part, hole: Application, spent: set[str]) -> Part | None:
-        """The part with the hole's value and without the `spent` names, smallest bindings first."""
-        names = part.names
+    def _extend(
+        self, names: list[Term], rows: list[list[Term]], hole: Application, spent: set[str]
+    ) -> Part | None:
+        """The rows with the hole's value and without the `spent` names, smallest bindings first."""
         found: list[list[Term]] = []
         try:
-            for row in part.rows:
+            for row in rows:
                 args = substitute_all(hole.args, bind_all(names, row))
                 if not self._evaluation.extend(row, hole.symbol, args, found, 0):
                     return None
         except clock.STOPS as error:
-            clock.stop(error, (part, found))
+            clock.stop(error, (rows, found))
         images = [i for i in range(len(names)) if names[i].key not in self._values]
         found.sort(key=lambda row: sum([row[i].size for i in images]))
         names = [*names, hole.value]
@@ -210,7 +212,9 @@ class Composition:
             self.context.count_variants(1)
 
 
-def _product(parts: list[Part], used: Bindings, context: Context) -> Part:
+def _product(
+    parts: list[Part], used: Bindings, context: Context
+) -> tuple[list[Term], list[list[Term]]]:
     """Each way to take a row of every part, with the variables that are in none of them."""
     names: Bindings = {}
     rows: list[list[Term]] = [[]]
@@ -224,7 +228,7 @@ def _product(parts: list[Part], used: Bindings, context: Context) -> Part:
             more = [row[i] for i in new]
             longer += [start + more for start in rows]
         rows = longer
-    return Part(list(names.values()), rows)
+    return list(names.values()), rows
 
 
 def all_variants(

@@ -20,6 +20,13 @@ from cru_plugin.unification.search import UnifierSearch
 from cru_plugin.unification.strategy import STRATEGIES
 
 
+class Answers:
+    """Where a query's answers go. A stop then need not wait while they are all converted."""
+
+    def add(self, answer: Answer) -> None:
+        raise NotImplementedError
+
+
 def solve(
     engine: Engine,
     problem: Problem,
@@ -27,7 +34,7 @@ def solve(
     minimal: bool,
     matching: bool,
     context: Context,
-    found: list[Answer],
+    found: Answers,
     limit: int | None,
 ) -> bool:
     """Fill `found`, even if a limit ends the search. Returns whether it is known minimal."""
@@ -39,7 +46,14 @@ def solve(
         return _collect_matchers(matchers, found, limit)
     how = STRATEGIES[strategy]
     search = UnifierSearch(engine, problem, how, minimal, matching, False, limit, context)
-    return _collect(search, found, limit)
+    try:
+        _exhaust(search, limit)
+    finally:
+        for candidate in search.most_general.kept:
+            if candidate.answer is not None:
+                found.add(candidate.answer)
+    most_general = search.most_general
+    return context.complete and (most_general.is_minimal() or len(most_general.kept) < 2)
 
 
 def answers(
@@ -62,9 +76,8 @@ def answers(
         while (answer := search.advance()) is not None:
             yield answer
     else:
-        found: list[Answer] = []
-        _collect(search, found, None)
-        yield from found
+        _exhaust(search, None)
+        yield from [each.answer for each in search.most_general.kept if each.answer is not None]
 
 
 def variants(
@@ -112,7 +125,7 @@ def decomposition(engine: Engine, context: Context) -> tuple[set[Declaration], l
     return defined, constructor_equations(rewriter, engine.equations)
 
 
-def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> bool:
+def _exhaust(search: UnifierSearch, limit: int | None) -> None:
     most_general = search.most_general
     try:
         while search.advance() is not None:
@@ -123,19 +136,16 @@ def _collect(search: UnifierSearch, found: list[Answer], limit: int | None) -> b
                     raise too_many_answers(limit)
     except clock.STOPS as error:
         clock.stop(error, search)
-    finally:
-        for candidate in most_general.kept:
-            if candidate.answer is not None:
-                found.append(candidate.answer)
-    return search.context.complete and (most_general.is_minimal() or len(found) < 2)
 
 
-def _collect_matchers(matchers: RigidMatchers, found: list[Answer], limit: int | None) -> bool:
+def _collect_matchers(matchers: RigidMatchers, found: Answers, limit: int | None) -> bool:
+    count = 0
     try:
         while (answer := matchers.advance()) is not None:
-            if limit is not None and len(found) >= limit:
+            if limit is not None and count >= limit:
                 raise too_many_answers(limit)
-            found.append(answer)
+            found.add(answer)
+            count += 1
     except clock.STOPS as error:
         clock.stop(error, matchers)
     return matchers.context.complete
