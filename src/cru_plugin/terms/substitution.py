@@ -44,8 +44,11 @@ def substitute(term: Term, bindings: Bindings, mask: int = ALL) -> Term:
 
 def substitute_all(terms: list[Term], bindings: Bindings, mask: int = ALL) -> list[Term]:
     """`substitute` on each term, keeping what they share."""
-    done: dict[Term, Term] = {}
-    return [_substitute_graph(term, bindings, mask, done) for term in terms]
+    for term in terms:
+        if term.size > SMALL:
+            done: dict[Term, Term] = {}
+            return [_substitute_graph(each, bindings, mask, done) for each in terms]
+    return [substitute(each, bindings, mask) for each in terms]
 
 
 def _substitute_graph(term: Term, bindings: Bindings, mask: int, done: dict[Term, Term]) -> Term:
@@ -77,7 +80,7 @@ class Resolver:
         self.bindings = bindings
         self.mask = mask
         self._values: Bindings = {}
-        self._graphs: dict[Term, Term] = {}
+        self._graphs: dict[Term, Term] | None = None
 
     def resolve(self, term: Term) -> Term:
         return self._resolve(term, 0) if term.mask & self.mask else term
@@ -93,22 +96,25 @@ class Resolver:
             return self._value(term, depth)
         if depth > SHALLOW:
             check_depth(depth)
-        large = term.size > SMALL
-        if large:
-            known = self._graphs.get(term)
+        graphs: dict[Term, Term] | None = None
+        if term.size > SMALL:
+            graphs = self._graphs = {} if self._graphs is None else self._graphs
+            known = graphs.get(term)
             if known is not None:
                 return known
         mask = self.mask
-        args: list[Term] = []
-        changed = False
-        for arg in term.args:
-            value = self._resolve(arg, depth + 1) if arg.mask & mask else arg
-            if value is not arg:
-                changed = True
-            args.append(value)
-        result = make(term.symbol, args) if changed else term
-        if large:
-            self._graphs[term] = result
+        args: list[Term] | None = None  # until one changes
+        for i in range(len(term.args)):
+            arg = term.args[i]
+            if arg.mask & mask:
+                value = self._resolve(arg, depth + 1)
+                if value is not arg:
+                    if args is None:
+                        args = [each for each in term.args]  # noqa: C416 - quicker once compiled
+                    args[i] = value
+        result = term if args is None else make(term.symbol, args)
+        if graphs is not None:
+            graphs[term] = result
         return result
 
     def _value(self, variable: Term, depth: int) -> Term:
@@ -119,6 +125,9 @@ class Resolver:
             return value
         known = self._values.get(variable.key)
         if known is not None:
+            return known
+        if value.symbol is not VARIABLE_SYMBOL:
+            known = self._values[variable.key] = self._resolve(value, depth)
             return known
         chain = [variable.key]  # followed in a loop: it can be as long as the problem
         while value.symbol is VARIABLE_SYMBOL:

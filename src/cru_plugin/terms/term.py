@@ -130,6 +130,10 @@ def make(symbol: Symbol, args: list[Term]) -> Term:
     if form == ITERATED:
         return power(symbol, args[0], 1 if len(args) == 1 else int(args[1].name))
 
+    if form == MULTISET and len(args) == 2 and not symbol.collapses:  # the usual sum needs no list
+        left, right = args[0], args[1]
+        if left.symbol is not symbol and right.symbol is not symbol:
+            return build(symbol, (right, left) if compare(left, right) > 0 else (left, right))
     flat: list[Term] = []
     for arg in args:
         if arg.symbol is symbol:

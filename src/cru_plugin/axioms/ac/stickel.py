@@ -12,6 +12,7 @@ from cru_plugin.runtime.context import Context
 from cru_plugin.terms.symbols import VARIABLE_SYMBOL, Symbol
 from cru_plugin.terms.term import Term, make
 
+_FEW_VECTORS: Final = 6  # their sums are built sooner than looked up
 _SUMS_KEPT: Final = 2_000  # for each column
 
 
@@ -46,7 +47,7 @@ class System:
         self.vectors: list[_Vector] = []
         self._holding: list[list[_Vector]] = [[] for _ in terms]  # once for each time that it does
         self._held = [0 for _ in terms]  # the same as bit sets
-        self._sums: list[dict[int, Term]] = [{} for _ in terms]  # most recur in many solutions
+        self._sums: list[dict[int, Term]] | None = None  # most recur in many solutions
 
     def joins(self, columns: list[int], column: int) -> bool:
         if self.is_element[column]:
@@ -86,6 +87,8 @@ class System:
     def branches(self, solutions: list[list[int]]) -> Iterator[list[Term]]:
         for columns in solutions:
             self._add(columns)
+        if len(self.vectors) > _FEW_VECTORS:
+            self._sums = [{} for _ in self.terms]
         free = [v for v in self.vectors if not v.covers & self.elements]
         # reach[i]: the columns that the free vectors from i on can cover.
         reach = [0] * (len(free) + 1)
@@ -112,9 +115,13 @@ class System:
         """The sets of vectors that hold each element column once, or at most once."""
         holding = self._holding
         order = [i for i in range(len(self.terms)) if self.is_element[i]]
-        if any([not holding[i] and self.required >> i & 1 for i in range(len(self.terms))]):
-            return
-        order.sort(key=lambda column: len(holding[column]))
+        for i in range(len(self.terms)):
+            if not holding[i] and self.required >> i & 1:
+                return
+        for i in range(1, len(order)):
+            if len(holding[order[i - 1]]) > len(holding[order[i]]):
+                _by_length(order, holding)
+                break
         stack = [(0, 0, 0)]
         while stack:
             self.context.tick()
@@ -134,22 +141,49 @@ class System:
     def _equations(self, chosen: int) -> list[Term]:
         self.context.tick(len(self.terms))
         # The variables go on top, to be bound before the aliens that hold them are unified.
-        aliens: list[Term] = []
-        bound: list[Term] = []
+        equations: list[Term] = []
+        aliens = 0
         for i, term in enumerate(self.terms):
-            value = self._sum(i, chosen & self._held[i])
-            if value is not term:
-                equations = bound if term.symbol is VARIABLE_SYMBOL else aliens
+            value = self._value(i, chosen)
+            if value is term:
+                continue
+            if term.symbol is VARIABLE_SYMBOL:
                 equations.append(term)
                 equations.append(value)
-        return aliens + bound
+            else:
+                equations.insert(aliens, value)
+                equations.insert(aliens, term)
+                aliens += 2
+        return equations
 
-    def _sum(self, column: int, chosen: int) -> Term:
+    def _value(self, column: int, chosen: int) -> Term:
+        if self._sums is None:
+            return self._sum(column, chosen)
         sums = self._sums[column]
+        chosen &= self._held[column]
         total = sums.get(chosen)
         if total is None:
-            parts = [vector.shared for vector in self._holding[column] if vector.bit & chosen]
-            total = parts[0] if len(parts) == 1 else make(self.symbol, parts)
+            total = self._sum(column, chosen)
             if len(sums) < _SUMS_KEPT:
                 sums[chosen] = total
         return total
+
+    def _sum(self, column: int, chosen: int) -> Term:
+        first: Term | None = None
+        parts: list[Term] | None = None  # most columns take one part, and need no list
+        for vector in self._holding[column]:
+            if not vector.bit & chosen:
+                continue
+            if first is None:
+                first = vector.shared
+            elif parts is None:
+                parts = [first, vector.shared]
+            else:
+                parts.append(vector.shared)
+        if parts is None and first is not None:
+            return first
+        return make(self.symbol, parts or [])
+
+
+def _by_length(columns: list[int], holding: list[list[_Vector]]) -> None:
+    columns.sort(key=lambda column: len(holding[column]))
