@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Final, final
 
 from cru_plugin.axioms.subsumption import most_general
@@ -156,7 +157,7 @@ class Composition:
             part.last_count = len(part.rows)
 
     def _extend(
-        self, names: list[Term], rows: list[list[Term]], hole: Application, spent: set[str]
+        self, names: list[Term], rows: Iterator[list[Term]], hole: Application, spent: set[str]
     ) -> Part | None:
         """The rows with the hole's value and without the `spent` names, smallest bindings first."""
         found: list[list[Term]] = []
@@ -166,7 +167,7 @@ class Composition:
                 if not self._evaluation.extend(row, hole.symbol, args, found, 0):
                     return None
         except clock.STOPS as error:
-            clock.stop(error, (rows, found))
+            clock.stop(error, found)
         images = [i for i in range(len(names)) if names[i].key not in self._values]
         found.sort(key=lambda row: sum([row[i].size for i in images]))
         names = [*names, hole.value]
@@ -214,21 +215,27 @@ class Composition:
 
 def _product(
     parts: list[Part], used: Bindings, context: Context
-) -> tuple[list[Term], list[list[Term]]]:
+) -> tuple[list[Term], Iterator[list[Term]]]:
     """Each way to take a row of every part, with the variables that are in none of them."""
     names: Bindings = {}
-    rows: list[list[Term]] = [[]]
+    factors: list[list[list[Term]]] = []
     for part in [*parts, Part(list(used.values()), [list(used.values())])]:
         new = [i for i in range(len(part.names)) if part.names[i].key not in names]
         for i in new:
             names[part.names[i].key] = part.names[i]
-        longer: list[list[Term]] = []
-        for row in part.rows:
-            context.tick(len(rows))
-            more = [row[i] for i in new]
-            longer += [start + more for start in rows]
-        rows = longer
-    return list(names.values()), rows
+        context.tick(len(part.rows))
+        factors.append([[row[i] for i in new] for row in part.rows])
+    return list(names.values()), _concatenations(factors, context)
+
+
+def _concatenations(factors: list[list[list[Term]]], context: Context) -> Iterator[list[Term]]:
+    """One at a time, since there may be millions. The first factor changes fastest."""
+    for choice in product(*factors[::-1]):
+        context.tick()
+        row: list[Term] = []
+        for i in range(len(choice) - 1, -1, -1):
+            row.extend(choice[i])
+        yield row
 
 
 def all_variants(
