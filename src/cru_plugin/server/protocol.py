@@ -29,8 +29,7 @@ def _finite(text: str) -> float:
     return number
 
 
-_DECODER: Final = json.JSONDecoder(parse_float=_finite, parse_constant=_finite)
-_decode: Final = _DECODER.decode
+_decode: Final = json.JSONDecoder(parse_float=_finite, parse_constant=_finite).decode
 _encode: Final = json.JSONEncoder(check_circular=False).encode
 
 
@@ -96,17 +95,6 @@ def _flaw(request: Any) -> str:
 
 
 def _parse(line: bytes) -> Any:
-    try:
-        text = line.decode()
-        message, end = _DECODER.raw_decode(text)
-        if text[end:] == "\n":
-            return message
-    except (ValueError, RecursionError, MemoryError):
-        pass
-    return _parse_unusual(line)
-
-
-def _parse_unusual(line: bytes) -> Any:
     try:
         text = line.removeprefix(codecs.BOM_UTF8).decode()
         try:
