@@ -110,10 +110,11 @@ def answers(theory, left, right):
     return result
 
 
-@pytest.mark.filterwarnings("ignore:.*(ProVerif reads|proverif cannot hold|left out|axiom)")
+@pytest.mark.filterwarnings(
+    "ignore:.*(ProVerif reads|proverif cannot hold|left out|axiom|Maude cannot orient)"
+)
 @pytest.mark.parametrize("theories", [*SOURCES, "proverif-models"], indirect=True)
 @pytest.mark.parametrize("to", ["maude", "maude-npa", "tamarin", "proverif", "json"])
-@pytest.mark.filterwarnings("ignore:Maude cannot orient")
 def test_there_and_back_keeps_normal_forms_and_unifiers(theories, to):
     carried_over = compared = 0
     for name, theory in theories.items():
